@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from ..errors import InputError, require_not_negative, require_positive
 from .materials import Material
 
+JOINT_KELVIN = 4.0  # at which a joint's resistance is stated
+
 
 @dataclass(frozen=True)
 class Lead:
@@ -33,6 +35,9 @@ class Parasitics:
     ``lead_resistance`` is that of the two current leads together, from the cold plate to the block.
     The block, of ``block_area``, and the outside of the sample have one ``emissivity``, and see a shield at
     ``shield_temperature``. A joint, in K/W, lies between an end of the sample and that end's sensor.
+    It is stated at 4 K, and goes as the temperature to the power ``joint_exponent``.
+    ``stray_heat`` is what else reaches the block; a fit of raw readings finds it if it is None.
+    ``diode_current`` is that of a hot sensor which is a silicon diode, and so heats the block.
     """
 
     leads: tuple[Lead, ...] = ()
@@ -42,11 +47,16 @@ class Parasitics:
     block_area: float = 0.0
     hot_joint: float = 0.0
     cold_joint: float = 0.0
+    joint_exponent: float = 0.0
+    stray_heat: float | None = None
+    diode_current: float = 0.0
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if name != "leads":
+            if name not in ("leads", "joint_exponent") and value is not None:
                 require_not_negative(name, value)
+        if not -3 <= self.joint_exponent <= 0:
+            raise InputError(f"joint_exponent must be from -3 to 0, not {self.joint_exponent:g}")
         if self.emissivity > 1:
             raise InputError(f"emissivity must be from 0 to 1, not {self.emissivity:g}")
         radiation = (self.emissivity, self.shield_temperature, self.block_area)

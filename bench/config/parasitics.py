@@ -26,6 +26,9 @@ class ParasiticsTable(Table):
     block_area: Annotated[float, in_unit("m**2"), Field(gt=0)] = 0.0
     hot_joint: _Joint = 0.0
     cold_joint: _Joint = 0.0
+    joint_exponent: float = 0.0
+    stray_heat: Annotated[float, in_unit("W"), Field(ge=0)] | None = None
+    diode_current: Annotated[float, in_unit("A"), Field(ge=0)] = 0.0
 
     @property
     def paths(self) -> Parasitics:

@@ -17,6 +17,7 @@ _KINDS = {
     "K/s": ("a rate of warming", "5 mK/h"),
     "K/W": ("a thermal resistance", "2 K/W"),
     "W": ("a power", "10 mW"),
+    "A": ("a current", "10 uA"),
     "s": ("a time", "60 s"),
     "Hz": ("a frequency", "40 GHz"),
     "ohm": ("a resistance", "100 ohm"),

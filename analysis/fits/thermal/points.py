@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats
 from ...errors import InputError
 from ...theory.materials import Material
-from ...theory.parasitics import Parasitics
+from ...theory.parasitics import JOINT_KELVIN, Parasitics
 from ...theory.section import Section
 from .corrections import lead_heating, stray_heat
 
@@ -74,7 +74,9 @@ def corrected(section: Section, read: Readings, parasitics: Parasitics, stray_ri
         corrections["lead heating"] = lead_heating(parasitics, read.power, read.heater_resistance)
     conducted = read.power + sum(corrections.values())
     _require(conducted > 0, "the declared parasitic paths would carry all of its power")
-    cold, hot = read.cold + parasitics.cold_joint * conducted, block - parasitics.hot_joint * conducted
+    exponent = parasitics.joint_exponent
+    cold = read.cold + parasitics.cold_joint * (read.cold / JOINT_KELVIN) ** exponent * conducted
+    hot = block - parasitics.hot_joint * (block / JOINT_KELVIN) ** exponent * conducted
     _require(hot > cold, "the declared joints would take all of its temperature difference")
 
     below, cold = onto_curve(material, cold) - cold, onto_curve(material, cold)
