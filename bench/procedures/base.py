@@ -8,7 +8,7 @@ from pymeasure.experiment import Parameter, Procedure
 
 from ...analysis import Parasitics, Section
 from ...instruments import Clock
-from ..runs.records import Step
+from ..runs.records import Step, ThermalStep
 
 
 class Bench(Protocol):
@@ -29,13 +29,14 @@ class Bench(Protocol):
 
 @dataclass(frozen=True)
 class Sitting:
-    """``finished`` holds the steps of the segments before this one."""
+    """``finished`` holds the steps of the segments before this one, and ``returns`` their returns."""
 
     bench: Bench
     section: Section
     segment: int = 1
     finished: Sequence[Step] = ()
     parasitics: Parasitics = field(default_factory=Parasitics)
+    returns: Sequence[ThermalStep] = ()
 
 
 class NumbersParameter(Parameter):

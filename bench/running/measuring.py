@@ -84,7 +84,9 @@ def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> Run
                         f"the {role} is now {now!r}, but the run began with {before!r}; start a new run"
                     )
             _warn(config, station.operator)
-            return measure(config, stored.config_text, station, RunWriter(folder, manifest, stored.steps))
+            manifest.format_version = FORMAT_VERSION
+            writer = RunWriter(folder, manifest, stored.steps, stored.returns)
+            return measure(config, stored.config_text, station, writer)
 
 
 def _warn(config: Config, operator: Operator) -> None:

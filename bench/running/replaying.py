@@ -12,7 +12,7 @@ from ...analysis import InputError
 from ...sim.replay import RecordDiffers, RecordEnded
 from ..operator import Operator
 from ..runs import records
-from ..runs.records import FORMAT_VERSION, Step
+from ..runs.records import Step
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
 from ..runs.writer import RunWriter, choose_folder
@@ -32,9 +32,7 @@ def replay(
         raise InputError(f"{traffic} is missing, so there is nothing to replay")
     name = stored.folder.resolve().name
     folder = choose_folder(None if out is None else Path(out), f"replay-{stored.manifest.kind}")
-    manifest = replace(
-        stored.manifest, format_version=FORMAT_VERSION, bench="replay", replay_of=name, segments=[]
-    )
+    manifest = replace(stored.manifest, bench="replay", replay_of=name, segments=[])
     writer = RunWriter.create(folder, stored.config_text, manifest)
     ending: Ending = ("complete", None)
     for segment, original in enumerate(stored.manifest.segments, start=1):

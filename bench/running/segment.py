@@ -68,7 +68,12 @@ def conduct(config: Config, station: Station, writer: RunWriter, admit: Emit | N
     procedure emits before it is recorded.
     """
     sitting = Sitting(
-        station, config.sample.section, writer.segment, tuple(writer.steps), config.parasitics.paths
+        station,
+        config.sample.section,
+        writer.segment,
+        tuple(writer.steps),
+        config.parasitics.paths,
+        tuple(writer.returns),
     )
     procedure = build_procedure(config, sitting)
     readings = writer.folder / records.readings_name(writer.segment)
@@ -87,6 +92,9 @@ def conduct(config: Config, station: Station, writer: RunWriter, admit: Emit | N
             case "step":
                 station.journal.sync()  # a step is finished only once its readings are safe
                 writer.add_step(record)
+            case "return":
+                station.journal.sync()
+                writer.add_return(record)
             case "note":
                 station.operator.note(record)
             case "activity":
@@ -129,11 +137,12 @@ def conclude(
     outputs_off: bool | None,
 ) -> RunResult:
     """Fit, and save the results, then the status, and last the report, which can be made again."""
-    stored = StoredRun(writer.folder, writer.manifest, config, config_text, writer.steps)
+    stored = StoredRun(writer.folder, writer.manifest, config, config_text, writer.steps, writer.returns)
+    as_stored = writer.manifest.format_version == 1
 
     def result_for(ending: Ending) -> tuple[RunResult, str | None]:
         writer.end_segment(*ending, end, outputs_off)
-        return evaluate(stored, config.sample.section, config.loss)
+        return evaluate(stored, config.sample.section, config.loss, as_stored=as_stored)
 
     result, problem = result_for(ending)
     if problem and ending[0] == "complete":

@@ -48,7 +48,12 @@ def fit_run(
 
 
 def evaluate(
-    stored: StoredRun, section: Section, loss: LossTable | None, tolerances: Mapping[str, float] | None = None
+    stored: StoredRun,
+    section: Section,
+    loss: LossTable | None,
+    tolerances: Mapping[str, float] | None = None,
+    *,
+    as_stored: bool = False,
 ) -> tuple[RunResult, str | None]:
     """The result, and why it has no fit if it has none."""
     manifest, last = stored.manifest, stored.manifest.segments[-1]

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-CONFIG, MANIFEST, STEPS = "config.toml", "run.json", "steps.json"
+CONFIG, MANIFEST, STEPS, RETURNS = "config.toml", "run.json", "steps.json", "returns.json"
 RESULT, TABLE, PLOT, REPORT = "result.json", "result.csv", "plot.png", "report.html"
 
 Status = Literal["incomplete", "complete", "aborted", "failed"]
@@ -62,6 +62,8 @@ class ThermalStep:
     ``noise_k`` and ``settling_k`` are standard uncertainties of the rise.
     A step that was held at ``target_k`` has as its ``power_w`` the heater's less what the block stored,
     and its uncertainties as the kelvin that would make them. ``skipped`` says why a target was given up.
+    ``diode_a``, on the baseline, is the hot sensor's current if the controller said that it is a diode,
+    0 if it is not one, and None if that is unknown.
     """
 
     number: int
@@ -79,6 +81,7 @@ class ThermalStep:
     lead_storage_w: float = 0.0
     target_k: float | None = None
     skipped: str | None = None
+    diode_a: float | None = None
 
     @property
     def rise_k(self) -> float:

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,11 +24,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class StoredRun:
+    """``returns`` are the holds that came back to an earlier step, each with that step's number."""
+
     folder: Path
     manifest: Manifest
     config: Config
     config_text: str
     steps: list[Step]
+    returns: list[ThermalStep] = field(default_factory=list)
 
     @classmethod
     def open(cls, folder: Path) -> "StoredRun":
@@ -44,7 +47,9 @@ class StoredRun:
             raise InputError(f"{folder / records.MANIFEST} does not describe the run in {records.CONFIG}")
         kind: Any = list[ThermalStep] if manifest.kind == "thermal" else list[SweepStep]
         steps = _validated(kind, _json(folder / records.STEPS), folder / records.STEPS)
-        return cls(folder, manifest, config, text, steps)
+        path = folder / records.RETURNS
+        returns = _validated(list[ThermalStep], _json(path), path) if path.exists() else []
+        return cls(folder, manifest, config, text, steps, returns)
 
     def readings(self, segment: int) -> pd.DataFrame:
         """The raw rows of one segment, less a last line that was torn."""

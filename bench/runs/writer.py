@@ -11,7 +11,7 @@ from ...analysis import InputError
 from ..config.attachments import ConfigText
 from . import records
 from .files import timestamp, write_atomically, write_json
-from .records import Manifest, Segment, Status, Step
+from .records import Manifest, Segment, Status, Step, ThermalStep
 
 _PACKAGES = ("coldguide", "pymeasure", "pyvisa", "pyvisa-py", "pyvisa-sim", "numpy", "scipy")
 
@@ -28,8 +28,10 @@ def choose_folder(out: Path | None, name: str) -> Path:
 
 
 class RunWriter:
-    def __init__(self, folder: Path, manifest: Manifest, steps: list[Step]) -> None:
-        self.folder, self.manifest, self.steps = folder, manifest, steps
+    def __init__(
+        self, folder: Path, manifest: Manifest, steps: list[Step], returns: list[ThermalStep]
+    ) -> None:
+        self.folder, self.manifest, self.steps, self.returns = folder, manifest, steps, returns
 
     @classmethod
     def create(cls, folder: Path, config_text: str, manifest: Manifest) -> "RunWriter":
@@ -44,7 +46,7 @@ class RunWriter:
                     write_atomically(folder / copy, original.read_bytes())
         except OSError as error:
             raise InputError(f"cannot create the run folder {folder}: {error.strerror}") from None
-        return cls(folder, manifest, [])
+        return cls(folder, manifest, [], [])
 
     @property
     def segment(self) -> int:
@@ -61,6 +63,10 @@ class RunWriter:
     def add_step(self, step: Step) -> None:
         self.steps.append(step)
         write_json(self.folder / records.STEPS, [asdict(each) for each in self.steps])
+
+    def add_return(self, step: ThermalStep) -> None:
+        self.returns.append(step)
+        write_json(self.folder / records.RETURNS, [asdict(each) for each in self.returns])
 
     def end_segment(self, status: Status, error: str | None, end: float, outputs_off: bool | None) -> None:
         segment = self.manifest.segments[-1]

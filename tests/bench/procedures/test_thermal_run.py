@@ -93,7 +93,7 @@ def test_the_folder_holds_everything_and_pymeasure_loads_its_data(notes):
     )
     [segment] = manifest()["segments"]
     assert (manifest()["format_version"], manifest()["status"], segment["outputs_off"]) == (
-        1,
+        2,
         "complete",
         True,
     )

@@ -120,7 +120,7 @@ def test_opening_a_run_imports_nothing_that_it_names(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("run.json", '"format_version": 1', '"format_version": 99', "upgrade coldguide"),
+        ("run.json", '"format_version": 2', '"format_version": 99', "upgrade coldguide"),
         ("run.json", "{", "", "run.json is damaged"),
         ("steps.json", '"thru"', "7", "steps.json is damaged"),
         ("readings.csv", ",1,0,", ",x,0,", "readings.csv is damaged"),
