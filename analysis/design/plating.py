@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ..arrays import Floats
 from ..errors import InputError
 from ..theory.constants import LORENZ
 from ..theory.curves import Curve
 from ..theory.materials import Material
+from .residual import is_below_table
 
 _THICKEST = 1e-3
 
@@ -24,7 +27,7 @@ class Plating:
             raise InputError(
                 f"the plating must be above 0 and at most 1 mm thick, not {self.thickness * 1e6:g} um"
             )
-        self.metal.valid_range("resistivity")
+        self.conductor.valid_range("thermal_conductivity")  # refuses a metal whose heat cannot be known
 
     def __str__(self) -> str:
         return f"{self.thickness * 1e6:g} um of {self.metal.title}"
@@ -41,5 +44,25 @@ class Plating:
 
         source = "Wiedemann-Franz law, for want of a measured curve"
         low, high = metal.valid_range("resistivity")
-        curve = Curve(f"resistivity of {metal.title}", source, low, high, wiedemann_franz)
+        name = f"resistivity of {metal.title}, which gives the plating's k(T)"
+        curve = Curve(name, source, low, high, wiedemann_franz)
         return Material(metal.name, metal.title, {"thermal_conductivity": curve})
+
+    def is_continued_to(self, cold: float) -> bool:
+        """Whether k is continued below its table. Not an alloy's, since its lattice conducts too."""
+        electronic = self.metal.rrr is not None or "thermal_conductivity" not in self.metal.quantities
+        return electronic and is_below_table(self.conductor, "thermal_conductivity", cold)
+
+    def conductor_down_to(self, cold: float) -> Material:
+        """``conductor``, with k as T below its table: the Wiedemann-Franz law at a constant resistivity."""
+        known = self.conductor
+        if not self.is_continued_to(cold):
+            return known
+        low, high = known.valid_range("thermal_conductivity")
+
+        def continued(kelvin: Floats) -> Floats:
+            return known.thermal_conductivity(np.maximum(kelvin, low)) * np.minimum(kelvin / low, 1)
+
+        name = f"thermal conductivity of the plating, {known.title}"
+        curve = Curve(name, known.source("thermal_conductivity"), cold, high, continued, corners=(low,))
+        return Material(known.name, known.title, {"thermal_conductivity": curve})

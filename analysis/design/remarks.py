@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ..theory.materials import is_below_data
+from ..theory.materials import Material, is_below_data
 from .noise import CONVENTIONS
+from .residual import dc_conductivity, is_below_table, resistivity_gap
 from .roughness import MODELS
 
 if TYPE_CHECKING:
@@ -15,13 +16,13 @@ _ANOMALOUS = "anomalous skin effect for diffuse scattering"
 
 def notes(link: "ThermalBreak") -> Iterator[str]:
     material, plating = link.material, link.plating
-    calculates_loss = link.loss_db is None and link.frequency.size > 0
+    calculates_loss = _calculates_loss(link)
     yield f"k(T) of {material.title}: {material.source('thermal_conductivity')}"
     if plating:
         yield f"k(T) of the plating: {plating.conductor.source('thermal_conductivity')}"
     if link.loss_db is not None:
         yield f"loss: {link.loss_db:g} dB as given, spread evenly"
-    elif link.conductivity is not None:
+    elif calculates_loss and link.conductivity is not None:
         yield f"conductivity of the wall: {link.conductivity:.4g} S/m as given, at every temperature"
     elif calculates_loss:
         anomalous = f"; {_ANOMALOUS}" if material.rho_l else ""
@@ -29,30 +30,71 @@ def notes(link: "ThermalBreak") -> Iterator[str]:
     if plating and calculates_loss:
         anomalous = f"; {_ANOMALOUS}" if plating.metal.rho_l else ""
         yield f"resistivity of the plating: {plating.metal.source('resistivity')}{anomalous}"
-    if link.roughness:
+    if link.roughness and calculates_loss:
         yield f"roughness: {link.roughness.rms * 1e6:g} um rms, {MODELS[link.roughness.model]} model"
     if link.frequency.size:
         yield f"noise temperatures: {CONVENTIONS[link.noise]}"
 
 
 def warnings(link: "ThermalBreak") -> Iterator[str]:
+    if link.why_no_loss:
+        yield f"no loss or noise is given: {link.why_no_loss}"
+        for name, given in {"roughness": link.roughness, "loss factor": link.loss_factor}.items():
+            if given:
+                yield f"with no loss, the {name} is not used"
     yield from _about_the_band(link)
     if link.wall > link.guide.a:
         yield f"the wall, {link.wall * 1e3:g} mm, is thicker than the guide is wide; check its unit"
     if is_below_data(link.material, link.cold):
-        yield "NIST's fit of k(T) has little or no data under 4 K; measured steel conducts more there"
-    if link.plating and link.plating.metal.rho_l:
-        metal = link.plating.metal
-        path = link.plating.metal.rho_l * float(metal.electrical_conductivity(link.cold))
-        if path > link.plating.thickness:
+        steel = "; measured steel conducts more there" if "steel" in link.material.title else ""
+        yield f"NIST's fit of k(T) has little or no data under 4 K{steel}"
+    if _calculates_loss(link) and link.conductivity is None:
+        yield from below_the_table(link.material, link.cold)
+    yield from _about_the_plating(link)
+    for factor in (link.thermal_factor, link.loss_factor if link.frequency.size else None):
+        yield from factor.warnings if factor else ()
+
+
+def below_the_table(material: Material, kelvin: float) -> Iterator[str]:
+    """The remark that is due wherever ``dc_conductivity`` is used down to ``kelvin``."""
+    if is_below_table(material, "resistivity", kelvin):
+        low, _ = material.valid_range("resistivity")
+        yield (
+            f"the resistivity of {material.title} is taken as constant below {low:g} K, where its table "
+            f"ends: the residual value, {1 / dc_conductivity(material, low):.4g} ohm m"
+        )
+
+
+def _calculates_loss(link: "ThermalBreak") -> bool:
+    return link.loss_db is None and link.frequency.size > 0
+
+
+def _about_the_plating(link: "ThermalBreak") -> Iterator[str]:
+    if not (plating := link.plating):
+        return
+    metal, cold = plating.metal, link.cold
+    if _calculates_loss(link):
+        yield from below_the_table(metal, cold)
+    if plating.is_continued_to(cold):
+        low, _ = plating.conductor.valid_range("thermal_conductivity")
+        yield (
+            f"the plating's k is taken as proportional to T below {low:g} K, where its table ends: "
+            "electrons carry the heat, at a constant resistivity"
+        )
+    if metal.superconducts_below and cold < metal.superconducts_below:
+        yield (
+            f"the plating superconducts below {metal.superconducts_below:g} K, but is taken as a normal "
+            "metal: there a real film conducts less heat, and its loss differs"
+        )
+    if metal.rho_l and not resistivity_gap(metal, cold, cold):
+        path = metal.rho_l * float(dc_conductivity(metal, cold))
+        if path > plating.thickness:
             yield (
                 f"at RRR {metal.rrr:g} the electrons' free path reaches {path * 1e6:.2g} um, more than the "
                 "plating's thickness: a real film conducts less heat and may lose more; give its own RRR"
             )
-    if link.plating and link.loss_factor:
+    if link.loss_factor and link.frequency.size:
         yield "a bare wall's loss factor is too low for a plated one, whose thinner skin feels roughness more"
-    for factor in (link.thermal_factor, link.loss_factor):
-        yield from factor.warnings if factor else ()
 
 
 def _about_the_band(link: "ThermalBreak") -> Iterator[str]:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..theory.constants import MU_0
 from ..theory.materials import Material
+from .residual import dc_conductivity
 
 _ONSET = 0.5  # the value of A at which the anomalous correction has half its weight
 
@@ -34,7 +35,7 @@ def rf_conductivity(material: Material, frequency: ArrayLike, kelvin: ArrayLike)
     ``A = 1.5 (l / delta)^2``, diffuse scattering gives ``Rs = R_inf (1 + 1.157 A^-0.276)`` (Chou and
     Ruggiero, LHC Project Note 2). That overshoots as A tends to 0, so it is faded into the classical value.
     """
-    frequency, direct = np.asarray(frequency, dtype=float), material.electrical_conductivity(kelvin)
+    frequency, direct = np.asarray(frequency, dtype=float), dc_conductivity(material, kelvin)
     if material.rho_l is None:
         return direct * np.ones_like(frequency)
     a = 1.5 * (material.rho_l * direct / skin_depth(frequency, direct)) ** 2

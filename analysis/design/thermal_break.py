@@ -16,6 +16,7 @@ from ..theory.waveguides import Waveguide, propagating, wall_loss
 from . import remarks
 from .noise import CONVENTIONS, added_noise, noise_along, noise_temperature, running_total
 from .plating import Plating
+from .residual import resistivity_gap
 from .results import Design, Factor, LengthRange
 from .roughness import Roughness, wall_resistance
 from .skin import equivalent_conductivity, rf_conductivity
@@ -26,6 +27,7 @@ _POINTS = 501
 _LEVEL = 1e-6  # ends closer than this share of their temperature have a straight profile
 _NUDGE = 1e-6
 _THEORY = Factor(1.0)
+_STAND_IN = "give the wall's conductivity in S/m (--conductivity)"
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class ThermalBreak:
 
     ``conductivity`` in S/m replaces the wall material's at every temperature. ``loss_db`` replaces the whole
     calculation of loss, and is spread evenly. ``thermal_factor`` scales the wall's heat, not the plating's.
+    Without a resistivity there is still the heat and the profile, and ``why_no_loss`` names the cause.
     """
 
     guide: Waveguide
@@ -70,14 +73,23 @@ class ThermalBreak:
                     "a given loss leaves no use for a roughness, a loss factor or a conductivity"
                 )
         self._heat_metres(self.cold, self.hot)  # refuses a bad wall, or an end outside a curve
-        propagating(self.guide, self.frequency)
+        propagating(self.guide, self._asked_frequency)
 
     @cached_property
     def frequency(self) -> Floats:
-        """The frequencies in Hz that results are given at."""
-        return np.array(
-            self.guide.band if self.frequencies is None else self.frequencies, dtype=float
-        ).ravel()
+        """The frequencies in Hz that results are given at. There are none if the loss cannot be known."""
+        return np.empty(0) if self.why_no_loss else self._asked_frequency
+
+    @cached_property
+    def why_no_loss(self) -> str | None:
+        """Names the resistivity that the loss lacks, the plating's or the wall's. None if it lacks none."""
+        if self.loss_db is not None:
+            return None
+        if self.plating and (gap := resistivity_gap(self.plating.metal, self.cold, self.hot)):
+            return f"for the plating, {gap}"
+        if self.conductivity is None and (gap := resistivity_gap(self.material, self.cold, self.hot)):
+            return f"{gap}; {_STAND_IN}"
+        return None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -161,19 +173,31 @@ class ThermalBreak:
                 shortest_u = in_wall / max_heat * _relative_u(self.thermal_factor)
         if max_loss_db is not None:
             require_positive("the loss budget", max_loss_db)
+            if self.why_no_loss:
+                raise InputError(
+                    f"a loss budget cannot be checked, though a heat budget can: {self.why_no_loss}"
+                )
             if self.loss_db is not None or not self.frequency.size:
                 raise InputError("a loss budget needs a loss that is calculated, at one frequency or more")
             longest = math.nextafter(max_loss_db / float(self._loss_per_metre[:, -1].max()), 0)
             longest_u = longest * _relative_u(self.loss_factor)
         return LengthRange(shortest, shortest_u, longest, longest_u)
 
+    @property
+    def _asked_frequency(self) -> Floats:
+        asked = self.guide.band if self.frequencies is None else self.frequencies
+        return np.array(asked, dtype=float).ravel()
+
+    @cached_property
+    def _plating_metre(self) -> Section | None:
+        plating = self.plating
+        return plating and Section(self.guide, 1.0, plating.thickness, plating.conductor_down_to(self.cold))
+
     def _heat_metres(self, cold: ArrayLike, hot: ArrayLike) -> tuple[Floats, Floats]:
         """Heat times length in W m, through the wall and through the plating beside it."""
         theory = Section(self.guide, 1.0, self.wall, self.material).heat_load(cold, hot)
-        in_wall, plating = (self.thermal_factor or _THEORY).value * theory, self.plating
-        if plating is None:
-            return in_wall, np.zeros_like(in_wall)
-        return in_wall, Section(self.guide, 1.0, plating.thickness, plating.conductor).heat_load(cold, hot)
+        in_wall, plating = (self.thermal_factor or _THEORY).value * theory, self._plating_metre
+        return in_wall, plating.heat_load(cold, hot) if plating else np.zeros_like(in_wall)
 
     @cached_property
     def _profile(self) -> tuple[Floats, Floats]:
@@ -194,7 +218,6 @@ class ThermalBreak:
         share, kelvin = self._profile
         if not self.frequency.size:
             return np.empty((0, _POINTS))
-        self.attenuation(self.frequency[0], [self.cold, self.hot])  # so that an error names an end
         local = self.attenuation(self.frequency[:, None], kelvin)
         return running_total((local[:, 1:] + local[:, :-1]) / 2 * np.diff(share))
 
@@ -204,7 +227,7 @@ class ThermalBreak:
         try:
             return rf_conductivity(self.material, frequency, kelvin)
         except InputError as error:
-            raise InputError(f"{error}; give the wall's conductivity, or the loss") from None
+            raise InputError(f"{error}; {_STAND_IN}") from None
 
 
 def _relative_u(factor: Factor | None) -> float:

@@ -25,7 +25,7 @@ class Material:
     """A material's properties against temperature in kelvin. Every method takes numbers or arrays.
 
     A pure metal also has ``rrr``, its residual resistivity ratio, and ``rho_l``, its resistivity times its
-    electrons' mean free path in ohm m^2.
+    electrons' mean free path in ohm m^2. Under ``superconducts_below`` kelvin, curves are the normal state's.
     """
 
     name: str
@@ -33,6 +33,7 @@ class Material:
     _curves: Mapping[str, Curve] = field(repr=False, compare=False)
     rrr: float | None = field(default=None, kw_only=True)
     rho_l: float | None = field(default=None, kw_only=True, repr=False)
+    superconducts_below: float | None = field(default=None, kw_only=True, repr=False)
 
     @property
     def quantities(self) -> tuple[str, ...]:
@@ -132,7 +133,8 @@ def _material(name: str, rrr: float | None) -> Material:
             corners = tuple(data.get("kelvin", ()))
             curves[quantity] = Curve(label, data["source"], low, high, formula(data, rrr), corners)
     full_name = name if rrr == entry.get("rrr") else f"{name}-rrr{rrr:g}"
-    return Material(full_name, title, curves, rrr=rrr, rho_l=entry.get("rho_l"))
+    constants = {key: entry.get(key) for key in ("rho_l", "superconducts_below")}
+    return Material(full_name, title, curves, rrr=rrr, **constants)
 
 
 def _curve_data(entry: dict[str, Any], quantity: str, rrr: float | None) -> dict[str, Any] | None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from os import PathLike
 
 from ...analysis import Design, InputError, ThermalBreak, equivalent_roughness
+from ...analysis.design.residual import resistivity_gap
 from ...analysis.design.roughness import MODELS
 from ...analysis.design.skin import rf_conductivity
 from ...analysis.theory.section import ROOM_TEMPERATURE
@@ -53,6 +54,8 @@ def _explaining_roughness(link: ThermalBreak) -> dict[str, float | None]:
     if factor is None or factor.value <= 1 or not link.frequency.size:
         return {}
     frequency, conductivity = factor.measured_at or (sum(link.guide.band) / 2, link.conductivity)
+    if not conductivity and resistivity_gap(link.material, ROOM_TEMPERATURE, ROOM_TEMPERATURE):
+        return {}
     conductivity = conductivity or float(rf_conductivity(link.material, frequency, ROOM_TEMPERATURE))
     heights: dict[str, float | None] = dict.fromkeys(MODELS)
     for model in MODELS:

@@ -13,6 +13,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from ...analysis import Design, ThermalBreak
 from ...analysis.design.noise import CONVENTIONS
 from ...analysis.design.thermal_break import OPAQUE_DB
+from ..wording import printable
 from .phrases import describe_break, length_text
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ def design_figure(result: "DesignResult") -> Figure:
         axes.grid(alpha=0.3)
         axes.legend(fontsize=8)
     title = [describe_break(link), " ".join(result.verdict)]
+    if link.why_no_loss:
+        title.append(printable(f"No loss or noise is shown: {link.why_no_loss}."))
     width = int(13 * figure.get_figwidth())
     figure.suptitle(
         "\n".join(textwrap.fill(line, width) for line in title if line), fontsize=10.5, parse_math=False

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from os import PathLike
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from ...analysis import Factor, InputError, LossFit, ThermalBreak, ThermalFit
 from ...analysis.arrays import Floats
+from ...analysis.design.remarks import below_the_table
+from ...analysis.design.residual import dc_conductivity
 from ...analysis.design.skin import rf_conductivity
 from ...analysis.fits.loss.factor import CONDUCTIVITY
 from ...analysis.fits.thermal.fit import REFERENCE_CURVE
@@ -88,9 +91,10 @@ def _loss_basis(link: ThermalBreak, run: RunResult, fit: LossFit, doubts: list[s
     frequency, kelvin = float(fit.frequency[len(fit.frequency) // 2]), settings.temperature
     fitted = ours = fit.conductivity
     if link.conductivity is None:
-        same = _agree(link.material.electrical_conductivity, fitted, kelvin)
+        same = _agree(partial(dc_conductivity, link.material), fitted, kelvin)
         try:
             ours = float(rf_conductivity(run.section.material, frequency, kelvin))
+            doubts.extend(below_the_table(run.section.material, kelvin))
         except InputError as error:
             doubts.append(f"its factor stays against {fitted:.4g} S/m, as {error}")
     else:

@@ -41,7 +41,7 @@ class DesignResult:
     def notes(self) -> tuple[str, ...]:
         """The curves, models and factors that the results rest on."""
         link = self.thermal_break
-        factors = {"thermal": link.thermal_factor, "loss": link.loss_factor}
+        factors = {"thermal": link.thermal_factor, "loss": link.loss_factor if link.frequency.size else None}
         return link.notes + tuple(
             f"{kind} factor {with_u(factor.value, factor.u, 'g')}, {factor.source}"
             for kind, factor in factors.items()
@@ -56,10 +56,6 @@ class DesignResult:
                 warnings.append("this length is over the heat budget")
             if self.design.length > self.lengths.longest * (1 + _AS_PRINTED):
                 warnings.append("this length is over the loss budget")
-        if not link.frequency.size and "resistivity" not in link.material.quantities:
-            warnings.append(
-                f"{link.material.title} has no resistivity; give --conductivity for loss and noise"
-            )
         return (*warnings, *link.warnings)
 
     def summary(self) -> dict[str, Any]:
@@ -72,6 +68,7 @@ class DesignResult:
             "hot_k": link.hot,
             "cold_k": link.cold,
             "noise_convention": link.noise,
+            "why_no_loss": link.why_no_loss,
             "budget": self.lengths and self._budget_summary(self.lengths),
             "plating": plating
             and {"metal": plating.metal.name, "rrr": plating.metal.rrr, "thickness_m": plating.thickness},

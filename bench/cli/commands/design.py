@@ -67,11 +67,6 @@ def design(
 
     wall_material = parse.material(material, columns, units, sheet)
     frequencies = [quantity("--frequency", each, "Hz") for each in frequency] if frequency else None
-    # A k(T) table cannot hold a resistivity, so on its own it asks only about heat.
-    about_loss = (frequency, max_loss, plating, roughness, loss_factor, loss, conductivity)
-    is_table = "resistivity" not in wall_material.quantities and Path(material).is_file()
-    if is_table and all(option is None for option in about_loss):
-        frequencies = []
     link = ThermalBreak(
         options.waveguide(waveguide),
         hot=quantity("--hot", hot, "K"),

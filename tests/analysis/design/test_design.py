@@ -195,7 +195,7 @@ def test_a_tall_guide_is_overmoded_sooner():
     ("call", "message"),
     [
         (lambda: link(hot=float("nan")), "nan K is outside"),
-        (lambda: link(cold=2).design(1), "2 K is outside the range of the resistivity"),
+        (lambda: link(cold=0.5), "0.5 K is outside the range of the thermal conductivity"),
         (lambda: link(frequencies=[float("nan")]), "not above the cut-off"),
         (lambda: link().design(float("inf")), "length must be above zero"),
         (lambda: link().design(500), "no signal gets through"),

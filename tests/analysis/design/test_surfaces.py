@@ -10,6 +10,7 @@ from scipy.integrate import quad
 
 from coldguide.analysis import (
     InputError,
+    Material,
     Plating,
     Roughness,
     ThermalBreak,
@@ -136,7 +137,7 @@ def test_the_equivalent_roughness_gives_the_factor_back(model, factor):
         (lambda: Roughness(1e-6, "grois"), "did you mean 'groiss'"),
         (lambda: Roughness(-1e-6), "roughness must be from 0"),
         (lambda: Plating(get_material("gold"), 0), "above 0"),
-        (lambda: Plating(get_material("brass"), 1e-6), "no resistivity data for C26000 brass"),
+        (lambda: Plating(Material("tin", "tin", {}), 1e-6), "no resistivity data for tin"),
     ],
 )
 def test_bad_input_is_named(call, message):

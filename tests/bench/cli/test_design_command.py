@@ -14,6 +14,7 @@ from coldguide.bench import fit_run
 
 HEATED_LOAD = "--waveguide WR-10 --length 50mm --hot 50K --cold 15K"
 FEED = "--waveguide WR-10 --hot 300K --cold 4K"
+AREA = (3.048 * 1.778 - 2.54 * 1.27) * 1e-6  # the usual wall of WR-10
 
 
 @pytest.fixture
@@ -104,16 +105,50 @@ def test_plating_shows_both_sides(design):
     assert "Unplated, same heat" in text
 
 
-def test_a_k_table_gives_heat_and_needs_a_conductivity_for_loss(design, cli):
+def test_a_k_table_gives_heat_and_needs_a_conductivity_for_loss(design):
     Path("k.csv").write_text("T (K),old,new\n4,1,2\n300,1,2\n")
     table = f"{HEATED_LOAD} --material k.csv --column conductivity=new --unit conductivity=W/m/K"
     result = design(table, "--json", "--plot", "heat.svg").json
-    assert result["heat_load_w"] == pytest.approx(2 * 35 * (3.048 * 1.778 - 2.54 * 1.27) * 1e-6 / 0.05)
+    assert result["heat_load_w"] == pytest.approx(2 * 35 * AREA / 0.05)
     assert (result["frequencies"], "no resistivity" in result["warnings"][0]) == ([], True)
-    assert "no resistivity data" in cli("design", *table.split(), "--frequency", "90GHz").err
     row = design(table, "--conductivity", 2.06e6, "--json").json["frequencies"][0]
     assert row["loss_db"] == pytest.approx(0.90, abs=0.005)
     assert row["noise_k"]["profile"] == pytest.approx(row["noise_k"]["linear"])  # k is constant
+
+
+def test_steel_from_a_2_5_k_stage(design):
+    """The report's 0.90 and 0.64 dB hold up to 50 K. NIST's k integrates to 0.31 W/m under 4 K."""
+    result = design(HEATED_LOAD, "--cold", "2.5K", "--json", "--plot", "cold.svg").json
+    assert result["heat_load_w"] == pytest.approx((139.85 + 0.31) * AREA / 0.05, rel=2e-4)
+    assert [row["loss_db"] for row in result["frequencies"]] == pytest.approx([0.90, 0.64], abs=0.005)
+    assert result["why_no_loss"] is None
+    assert "304 stainless steel is taken as constant below 4 K" in result["warnings"][-1]
+    assert "All at 2.5 K" in Path("cold.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "unused"),
+    [
+        ("", None),
+        ("--frequency 90GHz", None),
+        ("--roughness 1um", "roughness"),
+        ("--loss-factor 1.2", "loss factor"),
+    ],
+)
+def test_a_missing_resistivity_leaves_the_heat(design, options, unused):
+    alloy = f"--waveguide WR-10 --hot 77K --cold 4K --material al6061 --max-heat 100mW {options}"
+    result = design(alloy, "--json").json
+    assert result["length_m"] == pytest.approx(3641.7 * AREA / 0.1, rel=1e-4)
+    assert (result["frequencies"], result["notes"]) == ([], ["k(T) of 6061-T6 aluminium: NIST fit"])
+    assert "no resistivity data for 6061-T6 aluminium" in result["why_no_loss"]
+    assert result["warnings"][1:] == ([f"with no loss, the {unused} is not used"] if unused else [])
+
+
+def test_the_text_and_the_plot_say_why_there_is_no_loss(design):
+    text = design(HEATED_LOAD, "--material", "becu", "--plating", "gold:1um", "--plot", "heat.svg").out
+    assert "of which the plating conducts" in text
+    assert "no loss or noise is given: there is no resistivity data for beryllium copper" in text
+    assert "No loss or noise is shown" in Path("heat.svg").read_text(encoding="utf-8")
 
 
 def test_roughness_both_ways(design):
@@ -180,6 +215,26 @@ def test_a_measured_loss_is_predicted_back_whatever_it_was_fitted_against(design
 def test_a_reference_cancels_only_where_the_design_uses_it_too(design, runs, kind, options, cancelled):
     factor = design(f"{HEATED_LOAD} {options}", "--measured", runs / kind, "--json").json[f"{kind}_factor"]
     assert factor["factor_u"] == pytest.approx(u_without(fit_run(runs / kind).fit, cancelled))
+
+
+def test_measured_factors_apply_from_a_2_5_k_stage(design, runs):
+    cold = "--waveguide WR-10 --length 50mm --hot 50K --cold 2.5K"
+    both = ("--measured", runs / "thermal", "--measured", runs / "loss", "--json")
+    steel, alloy = design(cold, *both).json, design(cold, "--material", "manganin", *both).json
+    assert steel["heat_load_w"] == pytest.approx(1.2 * 140.16 * AREA / 0.05, rel=0.005)
+    assert steel["frequencies"][0]["loss_db"] == pytest.approx(1.27 * 0.903, rel=0.02)
+    bare = design(cold, "--material", "manganin", "--json").json
+    assert alloy["heat_load_w"] == pytest.approx(1.2 * bare["heat_load_w"], rel=0.005)
+    assert "with no loss, the loss factor is not used" in alloy["warnings"]
+
+
+def test_a_loss_measured_at_2_5_k_is_predicted_back(design):
+    benches.simulate(benches.loss(loss={"conductivity": 1e6, "temperature": "2.5 K"}), "run")
+    fit = fit_run("run").fit
+    options = "--waveguide WR-28 --length 100mm --hot 4K --cold 4K --frequency 26.5GHz --measured run"
+    result = design(options, "--json").json
+    assert result["frequencies"][0]["loss_db"] == pytest.approx(fit.factor * fit.theory_db[0])
+    assert any("constant below 4 K" in warning for warning in result["warnings"])
 
 
 def test_a_k_table_is_known_by_its_values(design):
@@ -249,7 +304,7 @@ def test_a_plot_is_drawn_even_with_no_length(design, options):
         ("--max-heat 0mW", "heat budget must be above zero"),
         ("--loss -1dB", "loss must be from 0"),
         ("--noise plank", "did you mean 'planck'"),
-        ("--material brass", "no resistivity data for C26000 brass"),
+        ("--material brass --max-loss 1dB", "no resistivity data for C26000 brass"),
         ("--material gold", "no thermal conductivity data for gold"),
         ("--plating gold", "--plating: 'gold' is not a metal and a thickness"),
         ("--plating nickel:1um", "unknown material 'nickel'"),
