@@ -7,12 +7,15 @@ from pydantic import Field, PlainValidator, model_validator
 
 from ...analysis import Waveguide
 from ...sim.faults import Fault
+from ...sim.physics.presets import Preset
+from ...sim.physics.settings import Metal, RippleShape, SensorKind, Substance
 from .parasitics import ParasiticsTable
-from .table import Decibels, Fraction, Kelvin, KelvinSpan, Kilograms, Metres, Seconds, Table, in_unit
+from .table import Decibels, Fraction, Hertz, Kelvin, KelvinSpan, Kilograms, Metres, Seconds, Table, in_unit
 from .units import parse_waveguide
 
 _Offset = Annotated[float, in_unit("delta_degC")]
 _Scale = Annotated[float, in_unit("%"), Field(gt=-0.5, lt=0.5)]
+_Lag = Annotated[float, in_unit("s"), Field(ge=0)]
 
 
 class FaultTable(Table):
@@ -31,20 +34,47 @@ class FaultTable(Table):
         return self
 
 
+class LoosePartTable(Table):
+    mass: Kilograms
+    time_constant: Seconds
+    material: Substance = "steel"
+    joint_exponent: Annotated[float, Field(ge=0, le=3)] = 1.0
+
+
 class SimTable(Table):
+    cryostat: Preset = "ideal"
     factor: Annotated[float, Field(gt=0, le=1000)] | None = None
     seed: Annotated[int, Field(ge=0)] | None = None
     waveguide: Annotated[Waveguide, PlainValidator(parse_waveguide)] | None = None
     length: Metres | None = None
     wall: Metres | None = None
     conductivity: Annotated[float, Field(gt=0)] | None = None
+    tilt: _Scale | None = None
     parasitics: ParasiticsTable | None = None
+    stray_heat: Annotated[float, in_unit("W"), Field(ge=0)] | None = None
+    lead_heat_capacity: Metal | None = None
+    loose_parts: list[LoosePartTable] | None = None
+    heater_lag: _Lag | None = None
+    block_temperature: Annotated[Kelvin, Field(le=400)] | None = None
     block_mass: Kilograms | None = None
     base_temperature: Kelvin | None = None
     base_ripple: KelvinSpan | None = None
     base_drift: Annotated[float, in_unit("K/s")] | None = None
+    base_settling: _Offset | None = None
+    base_settling_time: Seconds | None = None
+    base_wander: KelvinSpan | None = None
+    base_wander_time: Annotated[Seconds, Field(ge=1)] | None = None
+    base_cycle: KelvinSpan | None = None
+    base_cycle_period: Seconds | None = None
+    ripple_frequency: Hertz | None = None
+    ripple_shape: RippleShape | None = None
+    head_resistance: Annotated[float, in_unit("K/W"), Field(ge=0)] | None = None
+    sensors: SensorKind | None = None
+    sensor_error: Fraction | None = None
+    sensor_ticks: bool | None = None
+    sensor_filter: Annotated[int, Field(ge=1, le=64)] | None = None
     sensor_noise: KelvinSpan | None = None
-    sensor_lag: Annotated[float, in_unit("s"), Field(ge=0)] | None = None
+    sensor_lag: _Lag | None = None
     hot_offset: _Offset | None = None
     cold_offset: _Offset | None = None
     hot_scale: _Scale | None = None

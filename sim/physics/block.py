@@ -2,18 +2,25 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 
 from scipy.constants import Stefan_Boltzmann
 
-from ...analysis import Parasitics, Section, get_material
-from .rod import GRADED, KELVIN, Rod, extended, integrated, interpolate
+from ...analysis import Parasitics, Section
+from . import diode
+from .properties import KELVIN, conductivity, integrated, interpolate, specific_heat
+from .rod import GRADED, Rod
+from .settings import LoosePart, Metal
+from .store import Store
 
 _LONGEST_STEP = 2.0
 _LARGEST_RISE = 0.02  # of the block's temperature, in one step
+_ROOM = 300.0
 
 
 class Block:
-    """It starts in equilibrium with no power. Its sensor, at ``sensed_kelvin``, is ``lag`` seconds slow."""
+    """It starts at rest with no power, or passing through ``start`` kelvin on its way down from room
+    temperature. Its sensor, at ``sensed_kelvin``, is ``lag`` seconds slow, and its heater ``heater_lag``."""
 
     def __init__(
         self,
@@ -23,43 +30,91 @@ class Block:
         base: float,
         parasitics: Parasitics | None = None,
         lag: float = 0.0,
+        *,
+        start: float | None = None,
+        tilt: float = 0.0,
+        heater_lag: float = 0.0,
+        loose_parts: Sequence[LoosePart] = (),
+        lead_metal: Metal = "steel",
     ) -> None:
         self._paths = paths = parasitics or Parasitics()
-        joints = (paths.cold_joint, paths.hot_joint)
-        self._rods = [Rod(section.material, section.area, section.length, base, factor, joints)]
-        self._rods += [
-            Rod(lead.material, lead.area, lead.length, base, slices=GRADED) for lead in paths.leads
+        first = max(_ROOM, 1.1 * start) if start and start > base else base
+        sample = Rod(
+            conductivity(section.material, tilt),
+            section.area,
+            section.length,
+            (base, first),
+            factor=factor,
+            joints=(paths.cold_joint, paths.hot_joint),
+            joint_exponent=paths.joint_exponent,
+        )
+        self._rods = [sample] + [
+            Rod(
+                conductivity(lead.material),
+                lead.area,
+                lead.length,
+                (base, first),
+                slices=GRADED,
+                metal=lead_metal,
+            )
+            for lead in paths.leads
         ]
-        capacity = mass * extended(get_material("copper"), "specific_heat")
-        capacity = capacity + sum(rod.end_capacity for rod in self._rods)
+        self._stores = [Store(part, first) for part in loose_parts]
+        self._attached = [*self._rods, *self._stores]
+        capacity = mass * specific_heat("copper") + sum(rod.end_capacity for rod in self._rods)
         self._capacity: list[float] = capacity.tolist()
         self._enthalpies = integrated(capacity)
-        self._enthalpy = interpolate(base, KELVIN, self._enthalpies)
+        self._enthalpy = interpolate(first, KELVIN, self._enthalpies)
         outside = section.guide.a + section.guide.b + 4 * section.wall
         self._tube_area = 2 * outside * section.length
-        self._lag = lag
-        self.kelvin = self.sensed_kelvin = base
-        if paths.emissivity:
-            for _ in range(1000):
-                self.step(1e6, 0.0, base, longest=1e6)
+        self._lag, self._heater_lag, self._delivered = lag, heater_lag, 0.0
+        self.kelvin = self.sensed_kelvin = first
+        if start and start > base:
+            self._cool_to(start, base)
+        elif paths.emissivity or paths.stray_heat or paths.diode_current:
+            self._come_to_rest(base)
+
+    @property
+    def load(self) -> tuple[float, float]:
+        """The watts that reach the cold plate, and the most that they fall for each kelvin that it warms."""
+        watts = per_kelvin = 0.0
+        for rod in self._rods:
+            watts, per_kelvin = watts + rod.outflow, per_kelvin + rod.base_conductance
+        return watts, per_kelvin
 
     def step(
-        self, seconds: float, power: float, base: float, amps: float = 0.0, *, longest: float = _LONGEST_STEP
+        self,
+        seconds: float,
+        power: float,
+        base: float,
+        amps: float = 0.0,
+        *,
+        longest: float = _LONGEST_STEP,
+        largest: float = _LARGEST_RISE,
     ) -> float:
         """Advance by up to ``seconds``, and return by how many."""
-        before, rods = self.kelvin, self._rods
+        before = self.kelvin
         capacity = self._capacity[bisect_right(KELVIN, before, 0, len(KELVIN) - 1)]
         gains, net, stiffness = self._sources(amps)
         net += power
         seconds = min(seconds, longest)
-        if imbalance := abs(net - sum([rod.inflow for rod in rods])):
-            seconds = min(seconds, _LARGEST_RISE * before * capacity / imbalance)
-        for rod, gain in zip(rods, gains, strict=True):
+        undelivered = self._delivered - power if self._heater_lag else 0.0
+        surplus = net - sum([each.inflow for each in self._attached])
+        if imbalance := max(abs(surplus), abs(surplus + undelivered)):
+            seconds = min(seconds, largest * before * capacity / imbalance)
+        if undelivered:
+            fading = -math.expm1(-seconds / self._heater_lag)
+            net += undelivered * fading * self._heater_lag / seconds
+            self._delivered -= undelivered * fading
+        for rod, gain in zip(self._rods, gains, strict=True):
             flow, per_kelvin = rod.demand(seconds, base, before, gain)
             net, stiffness = net - flow, stiffness + per_kelvin
+        for store in self._stores:
+            flow, per_kelvin = store.demand(seconds, before)
+            net, stiffness = net - flow, stiffness + per_kelvin
         rise = net / (capacity / seconds + stiffness)
-        for rod in rods:
-            rod.follow(rise)
+        for each in self._attached:
+            each.follow(rise)
         self._enthalpy += capacity * rise
         self.kelvin = interpolate(self._enthalpy, self._enthalpies, KELVIN)
 
@@ -68,17 +123,32 @@ class Block:
         self.sensed_kelvin = self.kelvin - behind + (self.sensed_kelvin - before) * kept
         return seconds
 
+    def _come_to_rest(self, base: float) -> None:
+        for _ in range(1000):
+            before = self.kelvin
+            if self.step(1e6, 0.0, base, longest=1e6) == 1e6 and abs(self.kelvin - before) < 1e-12:
+                return
+
+    def _cool_to(self, kelvin: float, base: float) -> None:
+        """Or to rest, if stray heat holds the block above that."""
+        for _ in range(3000):
+            if (left := 1 - kelvin / self.kelvin) < 1e-6:
+                return
+            self.step(1e4, 0.0, base, longest=1e4, largest=min(left / 2, _LARGEST_RISE / 2))
+
     def _sources(self, amps: float) -> tuple[list[list[float] | None], float, float]:
         """The watts that each rod's nodes gain, those that the block gains, and their fall per kelvin."""
         paths = self._paths
         gains: list[list[float] | None] = [None] * len(self._rods)
-        watts = per_kelvin = 0.0
+        watts, per_kelvin = paths.stray_heat or 0.0, 0.0
+        if paths.diode_current:
+            watts += paths.diode_current * diode.volts(self.kelvin)
         if paths.emissivity:
             grey, shield = paths.emissivity * Stefan_Boltzmann, paths.shield_temperature**4
             areas, end_area = self._rods[0].spread(self._tube_area)
             nodes = zip(areas, self._rods[0].node_kelvins(), strict=True)
             gains[0] = [grey * area * (shield - kelvin**4) for area, kelvin in nodes]
-            watts = grey * (paths.block_area + end_area) * (shield - self.kelvin**4)
+            watts += grey * (paths.block_area + end_area) * (shield - self.kelvin**4)
             per_kelvin = 4 * grey * (paths.block_area + end_area) * self.kelvin**3
         if joule := amps**2 * paths.lead_resistance:
             if paths.leads:

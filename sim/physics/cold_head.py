@@ -1,24 +1,63 @@
-"""The cold plate: its drift, its ripple, its regulation, and its warming when the cooler stops."""
+"""The cold plate: its slow movements, its ripple, its regulation, and its warming when the cooler stops."""
 
 import math
+import random
 
 from ..faults import Schedule
+from .settings import CryostatSettings
 
-_RIPPLE_HZ = 1.0  # a Gifford-McMahon cooler on 50 Hz mains
 _WARM_UP_RATE = 0.5  # K/s, when the cooler stops
 _ROOM = 295.0
 _HEATER_OHMS = 25.0
 _LIFT = 1.0  # K for each watt on the plate
 _LOOP_TIME = 20.0  # seconds; far too slow to follow the ripple
+_LOAD_TIME = 1.0  # seconds in which the plate follows its load
+_KNOTS = 32  # of the wander, in its correlation time
+
+
+def _pulse(angle: float) -> float:
+    return math.sin(angle) + 0.4 * math.sin(2 * angle + 0.6) + 0.15 * math.sin(3 * angle + 1.2)
+
+
+_PULSES = [_pulse(math.tau * i / 720) for i in range(720)]
+_PULSE_AMPLITUDE = (max(_PULSES) - min(_PULSES)) / 2
+
+
+class Wander:
+    """Noise of unit rms that forgets itself in ``seconds``. It is the same whenever it is looked at."""
+
+    def __init__(self, seconds: float, draw: random.Random) -> None:
+        self._rate, self._draw = _KNOTS / seconds, draw
+        self._knots = [draw.gauss(0, 1)]
+
+    def at(self, time: float) -> float:
+        position, knots = max(time, 0.0) * self._rate, self._knots
+        index = int(position)
+        while len(knots) < index + 2:
+            kept = math.exp(-1 / _KNOTS)
+            knots.append(kept * knots[-1] + self._draw.gauss(0, math.sqrt(1 - kept**2)))
+        return knots[index] + (knots[index + 1] - knots[index]) * (position - index)
 
 
 class ColdHead:
-    """At ``kelvin`` at time zero, drifting by ``drift`` K/s, with ``ripple`` kelvin of amplitude."""
+    """``phase`` is the ripple's at time zero."""
 
-    def __init__(self, kelvin: float, drift: float, ripple: float, phase: float, faults: Schedule) -> None:
-        self._kelvin, self._drift, self._ripple, self._phase = kelvin, drift, ripple, phase
-        self._faults = faults
+    def __init__(self, settings: CryostatSettings, phase: float, faults: Schedule) -> None:
+        self._settings, self._phase, self._faults = settings, phase, faults
+        draw = random.Random(f"cold head {settings.seed}")
+        self._cycle_phase = draw.uniform(0, math.tau)
+        self._wander = Wander(settings.base_wander_time, draw)
+        pulsed = settings.ripple_shape == "pulse-tube"
+        self._wave = _pulse if pulsed else math.sin
+        self._ripple = settings.base_ripple / (_PULSE_AMPLITUDE if pulsed else 1.0)
+        self._load_rise = 0.0
         self._loop: tuple[float, float, float, float] | None = None
+
+    def carry(self, seconds: float, watts: float, per_kelvin: float) -> None:
+        """Take a load that falls by ``per_kelvin`` as the plate warms. Knowing that keeps the step stable."""
+        resistance = self._settings.head_resistance
+        share = 1 / (_LOAD_TIME / seconds + 1 + resistance * per_kelvin)
+        self._load_rise += (resistance * watts - self._load_rise) * share
 
     def regulate(self, setpoint: float, most_amps: float, time: float) -> None:
         """From ``time`` on, a loop with up to ``most_amps`` draws the plate towards ``setpoint``."""
@@ -35,10 +74,18 @@ class ColdHead:
         return kelvin
 
     def kelvin(self, time: float) -> float:
-        return self.mean_kelvin(time) + self._ripple * math.sin(math.tau * _RIPPLE_HZ * time + self._phase)
+        angle = math.tau * self._settings.ripple_frequency * time + self._phase
+        return self.mean_kelvin(time) + self._ripple * self._wave(angle)
 
     def _unheated(self, time: float) -> float:
-        kelvin = self._kelvin + self._drift * time
+        head = self._settings
+        kelvin = head.base_temperature + head.base_drift * time + self._load_rise
+        if head.base_settling:
+            kelvin += head.base_settling * math.exp(-max(time, 0.0) / head.base_settling_time)
+        if head.base_wander:
+            kelvin += head.base_wander * self._wander.at(time)
+        if head.base_cycle:
+            kelvin += head.base_cycle * math.sin(math.tau * time / head.base_cycle_period + self._cycle_phase)
         if self._faults and (fault := self._faults.active("warm-up", "cryostat", time)):
             kelvin += _WARM_UP_RATE * min(time - fault.at, fault.duration)
         return min(max(kelvin, 0.1), _ROOM)

@@ -9,35 +9,13 @@ from ..clock import Now
 from ..faults import Schedule
 from .block import Block
 from .cold_head import ColdHead
+from .properties import interpolate
+from .sensor import Sensor
+from .settings import CryostatSettings
 
 _LEAD_OHMS = 3.0
+_HISTORY = 4000  # steps of the block that are kept for the hot sensor's filter
 _HEATER_FAULTS = {"heater-open": 1e10, "heater-short": 1e-4, "heater-high": 1.8}  # factors on its resistance
-
-
-@dataclass(frozen=True)
-class CryostatSettings:
-    """The truth that a run has to find, and what gets in its way, in SI units.
-
-    Each sensor reads high by its offset and by the fraction that is its scale. The heater's resistance is
-    drawn evenly from within ``heater_error``. ``meter_error`` scales every gain and offset error of the
-    instruments that measure the power, and that power is the fraction ``power_scale`` above the truth.
-    """
-
-    factor: float = 1.0
-    seed: int = 1
-    block_mass: float = 0.02
-    base_temperature: float = 4.0
-    base_ripple: float = 0.005
-    base_drift: float = 0.0
-    sensor_noise: float = 0.001
-    sensor_lag: float = 0.5
-    hot_offset: float = 0.02
-    cold_offset: float = 0.0
-    hot_scale: float = 0.0
-    cold_scale: float = 0.0
-    power_scale: float = 0.0
-    heater_error: float = 0.04
-    meter_error: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -61,24 +39,36 @@ class Cryostat:
         parasitics: Parasitics | None = None,
     ) -> None:
         self._settings, self._now, self._faults = settings, now, faults
-        self._random = draw = random.Random(settings.seed)
+        draw = random.Random(settings.seed)
         self._ohms = nominal_ohms * (1 + settings.heater_error * draw.uniform(-1, 1))
-        self._calibrations = {
-            "hot": (settings.hot_offset, settings.hot_scale),
-            "cold": (settings.cold_offset, settings.cold_scale),
-        }
-        self.cold_head = ColdHead(
-            settings.base_temperature,
-            settings.base_drift,
-            settings.base_ripple,
-            draw.uniform(0, math.tau),
-            faults,
-        )
+        self.cold_head = ColdHead(settings, draw.uniform(0, math.tau), faults)
         self._time = now()
         base = self.cold_head.mean_kelvin(self._time)
         self._block = Block(
-            section, settings.factor, settings.block_mass, base, parasitics, settings.sensor_lag
+            section,
+            settings.factor,
+            settings.block_mass,
+            base,
+            parasitics,
+            settings.sensor_lag,
+            start=settings.block_temperature,
+            tilt=settings.tilt,
+            heater_lag=settings.heater_lag,
+            loose_parts=settings.loose_parts,
+            lead_metal=settings.lead_heat_capacity,
         )
+        if settings.head_resistance:
+            self.cold_head.carry(math.inf, self._block.load[0], 0.0)
+        self._ticks = settings.sensor_ticks or settings.sensor_filter > 1
+        self._times, self._sensed = [self._time - 1, self._time], [self._block.sensed_kelvin] * 2
+        self._sensors = {
+            "hot": Sensor("hot", self._hot_sensor_at, settings, draw),
+            "cold": Sensor("cold", self.cold_head.kelvin, settings, draw),
+        }
+        hot_amps = parasitics.diode_current if parasitics else 0.0
+        # Each sensor's current in A if it is a diode, or zero.
+        self.diode_amps = {"hot": hot_amps, "cold": hot_amps if settings.sensors == "diode" else 0.0}
+        self.filter_length = settings.sensor_filter
         self._limits = (0.0, 0.0, False)
         self.series_ohms = _LEAD_OHMS  # between the supply and the heater
         self._last_sensed: dict[str, float] = {}
@@ -102,25 +92,32 @@ class Cryostat:
 
     @property
     def base_kelvin(self) -> float:
+        if self._settings.head_resistance:
+            self._advance()
         return self.cold_head.kelvin(self._now())
 
-    def sense(self, end: str) -> float | None:
-        """What the ``hot`` or ``cold`` sensor indicates, or None if its circuit is open."""
+    def sense(self, end: str, rate: float = 10.0) -> float | None:
+        """What the ``hot`` or ``cold`` sensor indicates, or None if its circuit is open.
+        Its instrument converts ``rate`` times a second."""
+        now = self._now()
         if self._faults:
-            now = self._now()
             if self._faults.active("sensor-open", end, now):
                 return None
             if self._faults.active("sensor-zero", end, now):
                 return 0.0
             if self._faults.active("sensor-frozen", end, now) and end in self._last_sensed:
                 return self._last_sensed[end]
-        if end == "hot":
+        if end == "hot" or self._settings.head_resistance:
             self._advance()
-        kelvin = self._block.sensed_kelvin if end == "hot" else self.base_kelvin
-        offset, scale = self._calibrations[end]
-        kelvin += offset + scale * kelvin + self._random.gauss(0, self._settings.sensor_noise)
+        sensor = self._sensors[end]
+        kelvin = sensor.read_tick(math.floor(now * rate), rate) if self._ticks else sensor.read(now)
         self._last_sensed[end] = kelvin
         return kelvin
+
+    def _hot_sensor_at(self, time: float) -> float:
+        if not self._ticks:
+            return self._block.sensed_kelvin
+        return interpolate(max(time, self._times[0]), self._times, self._sensed)
 
     def _circuit_at(self, time: float) -> Circuit:
         most_amps, most_volts, sensed_at_heater = self._limits
@@ -138,4 +135,12 @@ class Cryostat:
             circuit = self._circuit_at(self._time)
             power = circuit.amps * circuit.heater_volts / (1 + self._settings.power_scale)
             base = self.cold_head.mean_kelvin(self._time)
-            self._time += self._block.step(now - self._time, power, base, circuit.amps)
+            seconds = self._block.step(now - self._time, power, base, circuit.amps)
+            self._time += seconds
+            if self._settings.head_resistance:
+                self.cold_head.carry(seconds, *self._block.load)
+            if self._ticks and self._time > self._times[-1]:
+                self._times.append(self._time)
+                self._sensed.append(self._block.sensed_kelvin)
+                if len(self._times) > 2 * _HISTORY:
+                    del self._times[:_HISTORY], self._sensed[:_HISTORY]

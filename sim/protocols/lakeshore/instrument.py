@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...physics.sensor import sensor_units
 from ..base import SimulatedInstrument
 from ..surroundings import Surroundings
+from .inputs import CHOOSE_DIODE_CURRENT, diode_current, input_type, reading_filter
 from .outputs import COMMAND_ERROR, EXECUTION_ERROR, Outputs, Refused, Wiring
 
 _POWER_ON = 128
@@ -82,9 +83,12 @@ class LakeShore(SimulatedInstrument):
                 return ",".join([self._value(mnemonic, name) for name in names])
             case "RDGST?", _:
                 return f"{self._reading(argument)[1]:03d}"
-            case "INTYPE?", _ if self._model in (335, 336, 350):
-                self._reading(argument)
-                return "3,1,4,1,1" + (",1" if self._model == 350 else "")  # a resistor, read in kelvin
+            case "INTYPE?", _:
+                return input_type(self._model, self._diode_amps(self._in_group(argument)))
+            case "DIOCUR?", _ if self._model in CHOOSE_DIODE_CURRENT:
+                return diode_current(self._diode_amps(argument))
+            case "FILTER?", _:
+                return reading_filter(self._around.cryostat.filter_length if self._end(argument) else 1)
             case "*IDN?", "":
                 return f"LSCI,{self._facts.identity.format(self._around.serial_number)}"
             case "*ESR?", "":
@@ -102,7 +106,8 @@ class LakeShore(SimulatedInstrument):
     def _value(self, query: str, name: str) -> str:
         kelvin = self._reading(name)[0]
         if query == "SRDG?":
-            units = sensor_units(kelvin, self._wiring.curves.get(name)) if kelvin else 0.0
+            is_diode = self._diode_amps(name) > 0
+            units = sensor_units(kelvin, self._wiring.curves.get(name), is_diode=is_diode) if kelvin else 0.0
             return _six_digits(units) if self._model == 340 else _five_digits(units)
         if name in self._wiring.curves and not (
             self._wiring.base_output and self._wiring.sensors[name] == "cold"
@@ -115,14 +120,30 @@ class LakeShore(SimulatedInstrument):
 
     def _reading(self, name: str) -> tuple[float, int]:
         """Kelvin and status. Asking faster than the instrument updates repeats the last one."""
-        if name not in self._wiring.sensors:
-            if name in self._facts.inputs.split():
-                return 0.0, _OVER_RANGE
-            raise Refused(EXECUTION_ERROR)
-        update = math.floor(self._around.now() * self._facts.updates_per_second)
+        if not (end := self._end(name)):
+            return 0.0, _OVER_RANGE
+        rate = self._facts.updates_per_second
+        update = math.floor(self._around.now() * rate)
         if name not in self._latest or self._latest[name][0] != update:
-            self._latest[name] = (update, *_judged(self._around.cryostat.sense(self._wiring.sensors[name])))
+            self._latest[name] = (update, *_judged(self._around.cryostat.sense(end, rate)))
         return self._latest[name][1:]
+
+    def _end(self, name: str) -> str | None:
+        """Where that input's sensor is, if it has one."""
+        if name not in self._wiring.sensors and name not in self._facts.inputs.split():
+            raise Refused(EXECUTION_ERROR)
+        return self._wiring.sensors.get(name)
+
+    def _diode_amps(self, name: str) -> float:
+        return self._around.cryostat.diode_amps[end] if (end := self._end(name)) else 0.0
+
+    def _in_group(self, name: str) -> str:
+        """A 218 has one type for each group of four inputs. This is the input that decides it."""
+        if self._model != 218:
+            return name
+        if not (group := {"A": "1234", "B": "5678"}.get(name)):
+            raise Refused(EXECUTION_ERROR)
+        return max(group, key=self._diode_amps)
 
 
 def _judged(kelvin: float | None) -> tuple[float, int]:
