@@ -96,6 +96,23 @@ class Heater(Output, Protocol):
         ...
 
 
+class FollowingHeater(Heater, Protocol):
+    """A heater whose readings a replay can make again. Neither method sends anything."""
+
+    def assume_prepared(self, max_power: float) -> None:
+        """Be as after ``prepare``, as far as ``read_power`` can tell."""
+        ...
+
+    def follow(self, command: str) -> None:
+        """Take note of a command that the recorded run sent to this instrument."""
+        ...
+
+
+def follows_traffic(heater: Heater) -> bool:
+    """Whether it is a ``FollowingHeater``, which a plug-in need not be."""
+    return hasattr(heater, "assume_prepared") and hasattr(heater, "follow")
+
+
 class Analyzer(Output, Protocol):
     def prepare(self, plan: SweepPlan) -> None:
         """Set up with RF off."""

@@ -1,85 +1,87 @@
-"""Instruments that answer measuring queries from a record, and leave all else to the simulation."""
+"""Instruments that answer from the replies in a record, and ignore all else."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import Counter, defaultdict, deque
+from collections.abc import Callable
+from typing import Protocol, TypeVar
 
-from .clock import VirtualClock
 from .protocols.base import SimulatedInstrument
-from .wire import Reply, Wire
+from .wire import Reply
+
+T = TypeVar("T")
+_Query = tuple[str, str]  # who was asked, and what
 
 
-@dataclass(frozen=True)
-class Exchange:
-    """One recorded message to the instrument in ``role``. With no ``reply``, a query failed."""
+class Playback(Protocol):
+    """It is fed the replies that led up to one reading, and a driver then makes that reading again."""
 
-    time: float
-    role: str
-    command: str
-    reply: str | None
+    def answer(self, role: str, command: str) -> str | None: ...
 
 
-class RecordEnded(BaseException):
-    """The record holds no more measurements. Like ``RecordDiffers``, no retry may swallow it."""
+class LatestReplies:
+    """For polled instruments, where earlier replies belong to polls that failed or were not logged."""
+
+    def __init__(self) -> None:
+        self._replies: dict[_Query, list[str]] = {}
+        self._fresh: set[_Query] = set()
+        self._asked: Counter[_Query] = Counter()
+        self._needed: Counter[_Query] = Counter()
+
+    def add(self, role: str, command: str, reply: str) -> None:
+        if (query := (role, command)) not in self._fresh:
+            self._fresh.add(query)
+            self._replies[query] = []
+        self._replies[query].append(reply)
+
+    def answer(self, role: str, command: str) -> str | None:
+        if not (replies := self._replies.get(query := (role, command))):
+            return None
+        from_end = self._needed[query] - self._asked[query]
+        self._asked[query] += 1
+        return replies[-min(max(from_end, 1), len(replies))]
+
+    def play(self, read: Callable[[], T]) -> T:
+        """A driver that asks one thing n times, as for a mean, reads again and gets the last n replies."""
+        self._fresh.clear()
+        self._asked, self._needed = Counter(), Counter()
+        reading = read()
+        if max(self._asked.values(), default=0) > 1:
+            self._asked, self._needed = Counter(), self._asked
+            reading = read()
+        return reading
 
 
-class RecordDiffers(BaseException):
-    """The procedure asked for another measurement than the one that was recorded next."""
+class RepliesInTurn:
+    """For an analyzer, whose driver goes by how the replies to one query change. Each is given once."""
+
+    def __init__(self) -> None:
+        self._replies: defaultdict[_Query, deque[str]] = defaultdict(deque)
+        self._last: deque[str] = deque()
+        self.given = 0
+
+    @property
+    def finished(self) -> bool:
+        """Whether the last reply that was added has been given."""
+        return not self._last
+
+    def add(self, role: str, command: str, reply: str) -> None:
+        self._last = self._replies[role, command]
+        self._last.append(reply)
+
+    def answer(self, role: str, command: str) -> str | None:
+        if not (replies := self._replies.get((role, command))):
+            return None
+        self.given += 1
+        return replies.popleft()
+
+    def clear(self) -> None:
+        self._replies.clear()
 
 
-class StandIn(SimulatedInstrument):
-    """For an instrument that is not simulated: every query but that for its identity is a measurement."""
-
-    def __init__(self, identity_query: str, identity: str) -> None:
-        self._identity_query, self._identity = identity_query, identity
-
-    def respond(self, message: str) -> str | None:
-        return self._identity if message == self._identity_query else None
-
-    def measures(self, message: str) -> bool:
-        return "?" in message and message != self._identity_query
-
-
-class Playback:
-    """Reads through the record once. Each answer sets the clock to the time of the original."""
-
-    def __init__(self, record: Iterable[Exchange], wires: dict[str, Wire], clock: VirtualClock) -> None:
-        self._clock = clock
-        self._measurements = (
-            exchange
-            for exchange in record
-            if exchange.role in wires and wires[exchange.role].instrument.measures(exchange.command)
-        )
-        self.lines = {role: _RecordedLine(wire, self) for role, wire in wires.items()}
-        self.playing = True
-
-    def answer(self, role: str, message: str) -> str | None:
-        asked = f"{message!r} to the {role}"
-        if (exchange := next(self._measurements, None)) is None:
-            raise RecordEnded(f"the record ends before {asked}")
-        if (exchange.role, exchange.command) != (role, message):
-            raise RecordDiffers(
-                f"at {exchange.time:.3f} s the record has {exchange.command!r} to the {exchange.role}, "
-                f"but the procedure sent {asked}"
-            )
-        self._clock.time = exchange.time
-        return exchange.reply
-
-    def exhausted(self) -> bool:
-        return next(self._measurements, None) is None
-
-    def expect_end(self) -> None:
-        if left := next(self._measurements, None):
-            raise RecordDiffers(f"the procedure has ended, but at {left.time:.3f} s the record goes on")
-
-
-class _RecordedLine:
-    def __init__(self, wire: Wire, playback: Playback) -> None:
-        self.instrument = wire.instrument
-        self._wire, self._playback = wire, playback
+class RecordedLine:
+    def __init__(self, role: str, playback: Playback) -> None:
+        self.instrument = SimulatedInstrument()
+        self._role, self._playback = role, playback
 
     def deliver(self, message: str) -> Reply | None:
-        if not (self._playback.playing and self.instrument.measures(message)):
-            return self._wire.deliver(message)
-        if (reply := self._playback.answer(self._wire.role, message)) is None:
-            raise ConnectionError(0, "no valid reply in the record")
-        return Reply(0.0, (reply + self.instrument.terminator).encode("latin-1", errors="replace"))
+        reply = self._playback.answer(self._role, message)
+        return None if reply is None else Reply(0.0, f"{reply}\n".encode("latin-1", errors="replace"))

@@ -4,7 +4,6 @@ import contextlib
 import dataclasses
 import tomllib
 import traceback
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from pymeasure.experiment import Procedure, Results
 
 from ...analysis import InputError
 from ...instruments import InstrumentError
+from ...instruments.roles import follows_traffic
 from ..config.schema import Config
 from ..errors import MeasurementError, Stopped
 from ..operator import Operator
@@ -25,11 +25,11 @@ from ..runs.files import write_atomically, write_failure, write_json
 from ..runs.records import Status
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
+from ..runs.traffic import Marker
 from ..runs.writer import RunWriter
 from ..stations.station import Station
 
 Ending = tuple[Status, str | None]
-Emit = Callable[[str, Any], None]
 
 
 def measure(config: Config, config_text: str, station: Station, writer: RunWriter) -> RunResult:
@@ -61,11 +61,10 @@ def _stop_if_asked(operator: Operator) -> None:
         raise Stopped(reason)
 
 
-def conduct(config: Config, station: Station, writer: RunWriter, admit: Emit | None = None) -> None:
+def conduct(config: Config, station: Station, writer: RunWriter) -> None:
     """PyMeasure's ``Worker`` is not used: it hides exceptions and write errors, and outlives Ctrl-C.
 
-    A request to stop reaches the procedure through its clock, with the reason. ``admit`` sees all that the
-    procedure emits before it is recorded.
+    A request to stop reaches the procedure through its clock, with the reason.
     """
     sitting = Sitting(
         station,
@@ -79,15 +78,14 @@ def conduct(config: Config, station: Station, writer: RunWriter, admit: Emit | N
     readings = writer.folder / records.readings_name(writer.segment)
     results = Results(procedure, str(readings))
     station.journal.open(writer.folder / records.traffic_name(writer.segment), readings)
+    marker = Marker(with_heater=bool(config.thermal) and not follows_traffic(station.drivers["heater"]))
     activity = ""
 
     def emit(topic: str, record: Any) -> None:
         nonlocal activity
-        if admit:
-            admit(topic, record)
         match topic:
             case "results":
-                station.journal.add_reading(results.format(record))
+                station.journal.add_reading(results.format(record), marker.line_for(record))
                 station.operator.reading(record)
             case "step":
                 station.journal.sync()  # a step is finished only once its readings are safe

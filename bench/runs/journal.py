@@ -31,10 +31,14 @@ class Journal:
         self._closing = threading.Event()
 
     def open(self, traffic: Path, readings: Path) -> None:
+        """``readings`` has its header already. The traffic gets a copy, so that it is a record by itself."""
+        header = readings.read_bytes().decode()
+        self._traffic.append(json.dumps({"event": "header", "text": header}) + "\n")
         self._files = [traffic.open("xb", buffering=0), readings.open("ab", buffering=0)]
         threading.Thread(target=self._keep_syncing, daemon=True).start()
 
-    def add_reading(self, row: str) -> None:
+    def add_reading(self, row: str, mark: str) -> None:
+        self._traffic.append(mark)
         self._readings.append(row + "\n")
 
     def add_exchange(

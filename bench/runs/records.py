@@ -30,7 +30,10 @@ def _numbered(stem: str, segment: int, ending: str) -> str:
 
 @dataclass
 class Segment:
-    """One sitting: the first, or a resumption. It stays ``incomplete`` if its process is killed."""
+    """One sitting: the first, or a resumption. It stays ``incomplete`` if its process is killed.
+
+    ``marked`` says that its traffic marks each reading, as that of format 1 does not.
+    """
 
     started: str
     start_s: float
@@ -40,6 +43,7 @@ class Segment:
     error: str | None = None
     end_s: float | None = None
     outputs_off: bool | None = None
+    marked: bool = False
 
 
 @dataclass

@@ -2,7 +2,6 @@
 
 import io
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,7 +11,6 @@ from pydantic import TypeAdapter, ValidationError
 
 from ...analysis import InputError
 from ...analysis.readers.text import read_text
-from ...sim.replay import Exchange
 from ..config.loading import load_config
 from ..config.schema import Config
 from ..config.table import first_fault
@@ -63,26 +61,6 @@ class StoredRun:
             return pd.DataFrame(columns=columns, dtype=float)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(f"{path} is damaged: {str(error).strip()}") from None
-
-    def traffic(self, segment: int) -> Iterator[Exchange]:
-        """What was said, up to the point at which the run began to switch off."""
-        path = self.folder / records.traffic_name(segment)
-        if not path.exists():
-            return
-        with path.open("rb") as file:
-            for number, line in enumerate(file, start=1):
-                if not line.endswith(b"\n"):
-                    return
-                try:
-                    entry = json.loads(line)
-                    if "event" in entry:
-                        return
-                    reply = entry.get("reply")
-                    yield Exchange(
-                        float(entry["t"]), str(entry["to"]), str(entry["sent"]), reply and str(reply)
-                    )
-                except (ValueError, KeyError, TypeError, AttributeError):
-                    raise InputError(f"{path}, line {number}: not a record of an exchange") from None
 
     def end_of(self, segment: int) -> float:
         """When it ended on the bench's clock, or was last heard of."""

@@ -52,9 +52,9 @@ class RunWriter:
     def segment(self) -> int:
         return len(self.manifest.segments)
 
-    def begin_segment(self, start: float, instruments: dict[str, str]) -> None:
+    def begin_segment(self, start: float, instruments: dict[str, str], *, marked: bool = True) -> None:
         versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
-        self.manifest.segments.append(Segment(timestamp(), start, instruments, versions))
+        self.manifest.segments.append(Segment(timestamp(), start, instruments, versions, marked=marked))
         self.manifest.status = "incomplete"
         self.save_status()
         for name in (records.RESULT, records.TABLE):  # they would be of the earlier part alone

@@ -2,17 +2,15 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ...instruments import Clock, InstrumentError
 from ...sim.clock import VirtualClock
-from ...sim.replay import Exchange, Playback, StandIn
+from ...sim.replay import Playback, RecordedLine
 from ...sim.visa import visa_library
-from ...sim.wire import Wire
 from ..config.hardware import canonical
-from ..config.hardware.plugins import PluginTable
 from ..config.schema import Config
 from ..operator import Operator
 from ..runs.journal import Journal
@@ -30,13 +28,13 @@ from .simulated import build_lab, check_simulable, scheduled_faults
 class Station:
     """Drivers by role, with the journal of their traffic. Its clock begins at ``start`` seconds."""
 
-    def __init__(self, config: Config, library: Any, clock: Clock, nap: float, **link: Any) -> None:
+    def __init__(self, config: Config, library: Any, clock: Clock, nap: float) -> None:
         self.start = clock.now()
         self.clock = WatchfulClock(clock, nap)
         self.operator = Operator()
         self.stop = StopRequest()
         self.journal = Journal({address: name for name, address in config.instruments.addresses.items()})
-        self.rig = Rig(config.instruments, library, self.clock, self.journal.add_exchange, **link)
+        self.rig = Rig(config.instruments, library, self.clock, self.journal.add_exchange)
         self.drivers = self.rig.roles()
         self.identities: dict[str, str] = {}
         self.unsafe: list[str] | None = None  # what make_safe could not confirm
@@ -83,14 +81,12 @@ class Station:
         if self.unsafe is None:
             self.clock.checks.clear()
             self.journal.mark_end_of_measuring()
-            self.unsafe = make_safe([self.drivers[role] for role in self._output_roles()], self.clock)
+            outputs = [self.drivers[role] for role in self.identities if role in OUTPUT_ROLES]
+            self.unsafe = make_safe(outputs, self.clock)
             heating = self.rig.heater_controller if self.unsafe else None
             self.unsafe += restore(self.rig.controllers.values(), self.clock, heating=heating)
             if self.unsafe:
                 self.operator.alarm("\n".join(self.unsafe))
-
-    def _output_roles(self) -> list[str]:
-        return [role for role in self.identities if role in OUTPUT_ROLES]
 
     def _claim(self) -> None:
         """Keep other runs off these instruments."""
@@ -151,37 +147,12 @@ class SimulatedStation(Station):
         self.lab.set_sample(sample_inserted)
 
 
-class ReplayStation(Station):
-    def __init__(
-        self, config: Config, start: float, record: Iterable[Exchange], identities: Mapping[str, str]
-    ) -> None:
-        clock = VirtualClock(start)
-        lab = build_lab(config, clock.now)
-        self._plugins = {
-            role: Wire(
-                role,
-                StandIn(table.driver_type.manners.identity_query, identities.get(role, "")),
-                clock.now,
-                lab.faults,
-            )
-            for role, table in config.instruments.tables.items()
-            if isinstance(table, PluginTable)
-        }
-        self.playback = Playback(record, lab.wires | self._plugins, clock)
-        lines = {address: self.playback.lines[name] for name, address in config.instruments.addresses.items()}
-        library = visa_library(lines, clock, check_serial=False)
-        super().__init__(config, library, clock, nap=math.inf, read_termination="\n", write_termination="\n")
-
-    def ask_operator(self, request: str, *, sample_inserted: bool) -> None:
-        """The record shows what the operator did."""
-
-    def make_safe(self) -> None:
-        self.playback.playing = False
-        super().make_safe()
-
-    def _output_roles(self) -> list[str]:
-        """Past the record's end, nothing answers for a plug-in."""
-        return [role for role in super()._output_roles() if role not in self._plugins]
+def recorded_rig(config: Config, playback: Playback) -> Rig:
+    """Drivers with a record behind them. There is nothing to identify, to guard or to switch off."""
+    clock = VirtualClock()
+    lines = {address: RecordedLine(name, playback) for name, address in config.instruments.addresses.items()}
+    library = visa_library(lines, clock, check_serial=False)
+    return Rig(config.instruments, library, clock, read_termination="\n", write_termination="\n")
 
 
 def station_for(config: Config, *, simulate: bool) -> Station:

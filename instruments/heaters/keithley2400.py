@@ -130,6 +130,16 @@ class Keithley2400(ScpiDriver):
             self.confirm("source_current", self._amps, tolerance=1e-3 * self._amps)
         return reading
 
+    def assume_prepared(self, max_power: float) -> None:
+        """No reading depends on the limits."""
+
+    def follow(self, command: str) -> None:
+        match command.split():
+            case ["OUTPUT", state]:
+                self._on = state == "1"
+            case [":SOURCE:CURRENT", amps]:
+                self._amps = number(amps)
+
     def send_off(self) -> None:
         self.link.write_now("OUTPUT 0")
 

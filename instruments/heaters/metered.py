@@ -24,6 +24,10 @@ class Source(Output, Protocol):
         """Set up with the output off, for a circuit of about ``ohms`` in all."""
         ...
 
+    def assume_prepared(self, most_amps: float) -> None: ...
+
+    def follow(self, command: str) -> None: ...
+
     def drive(self, amps: float) -> None: ...
 
     def confirm_level(self) -> None:
@@ -70,14 +74,17 @@ class MeteredHeater:
         return " with ".join(part.identify() for part in (self.source, *self._meters))
 
     def prepare(self, max_power: float) -> None:
-        self._metering = metering = self._metering_for(max_power)
-        self._load, self._ohms = metering.load(), metering.resistance
-        self._amps = self._learnt_at = 0.0
-        self._yield = 1.0  # amps that flow for each amp asked of the source
-        self.source.prepare(math.sqrt(max_power / self._ohms), self._ohms + self._series_ohms)
+        self.source.prepare(self._start_afresh(max_power), self._ohms + self._series_ohms)
         for meter in self._meters:
             meter.prepare()
         self._most_watts = _HEADROOM * max_power
+
+    def assume_prepared(self, max_power: float) -> None:
+        self.source.assume_prepared(self._start_afresh(max_power))
+        self._most_watts = _HEADROOM * max_power
+
+    def follow(self, command: str) -> None:
+        self.source.follow(command)
 
     def set_power(self, watts: float) -> None:
         if not self._most_watts:
@@ -116,6 +123,14 @@ class MeteredHeater:
     def switch_off(self) -> None:
         self.source.switch_off()
         self._amps = 0.0
+
+    def _start_afresh(self, max_power: float) -> float:
+        """Returns the most amps that are allowed."""
+        self._metering = metering = self._metering_for(max_power)
+        self._load, self._ohms = metering.load(), metering.resistance
+        self._amps = self._learnt_at = 0.0
+        self._yield = 1.0  # amps that flow for each amp asked of the source
+        return math.sqrt(max_power / self._ohms)
 
     def _drive(self, amps: float) -> None:
         self._amps, self._driven = amps, amps / self._yield

@@ -81,6 +81,12 @@ class Supply(ScpiDriver):
         self.confirm("current_limit", limit, tolerance=_STEP, of=self._channel)
         self.check_set_up()
 
+    def assume_prepared(self, most_amps: float) -> None:
+        """No reading depends on the limits."""
+
+    def follow(self, command: str) -> None:
+        """Nor on the settings: both are measured."""
+
     def drive(self, amps: float) -> None:
         self._volts = round(min(amps * self._ohms, self._rating.volts), 4)
         if self._on:

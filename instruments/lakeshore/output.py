@@ -78,6 +78,18 @@ class HeaterOutput:
             case _:
                 controller.change("HTRSET", output, dict(enumerate(limit)))
 
+    def assume_prepared(self, most_amps: float) -> None:
+        self._full_scale, _, self._range = choose_scale(self.controller.model, self._output, most_amps)
+
+    def follow(self, command: str) -> None:
+        setting, _, fields = command.partition(" ")
+        output, _, value = fields.rpartition(",")
+        if output in ("", str(self._output)):  # the older models have one heater, which RANGE does not name
+            if setting == "MOUT":
+                self._percent = number(value)
+            elif setting == "RANGE":
+                self._on = number(value) > 0
+
     def drive(self, amps: float) -> None:
         self._percent = round(min(100 * amps / self._full_scale, 100), 2)
         if self._on:

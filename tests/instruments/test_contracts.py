@@ -1,6 +1,7 @@
 """What every model must do in its role, against its simulated counterpart."""
 
 import copy
+import functools
 import math
 import re
 from pathlib import Path
@@ -17,10 +18,10 @@ import coldguide.bench.procedures
 from coldguide.bench import MeasurementError, replay
 from coldguide.bench.config.hardware import instruments as registry
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations.station import ReplayStation
+from coldguide.bench.running.rereading import SweepReader, ThermalReader
+from coldguide.bench.runs.traffic import Mark, Traffic
 from coldguide.instruments import InstrumentError, ReadingError, SweepPlan
 from coldguide.sim.faults import Fault
-from coldguide.sim.replay import Exchange
 
 PLAN = SweepPlan(26.5e9, 40e9, points=101, averages=2, sweep_time=0.2, power_dbm=0)
 
@@ -34,18 +35,34 @@ def strike(bench, kind, target="", duration=math.inf):
 
 
 def assert_replays(make, instruments, script, link):
-    """With one reply garbled, and against a lab that would answer otherwise."""
+    """``script`` yields the rows of each reading as it is made. One reply is garbled."""
+    original = []
     with station(make, instruments) as bench:
+        Path("readings.csv").touch()
         bench.journal.open(Path("traffic.jsonl"), Path("readings.csv"))
         strike(bench, "garbled", link(bench.lab.wires), 0.01)
-        original = script(bench.drivers)
-        bench.journal.sync()
-        record = [Exchange(line["t"], line["to"], line["sent"], line.get("reply")) for line in traffic(".")]
-    other, _ = load_config(make(instruments=instruments, sim={"seed": 9, "factor": 2.0}))
-    again = ReplayStation(other, 0.0, record, bench.identities)
-    with again.attended(benches.Quiet()):
-        assert script(again.drivers) == original
-        again.playback.expect_end()
+        for rows in script(bench.drivers):
+            bench.journal.add_reading("", '{"event": "row", "t": 0, "step": 0}\n')
+            original.append(rows)
+    config, _ = load_config(Path("bench.toml"))
+    reader, again = (ThermalReader if config.thermal else SweepReader)(config), []
+    for entry in Traffic(Path("traffic.jsonl")):
+        if isinstance(entry, Mark):
+            again.append([row[2:] for row in reader.rows_at(entry)])
+        else:
+            reader.hear(entry)
+    assert again == original
+
+
+def polls(drivers):
+    """Every other one is not logged."""
+    heater, thermometer = drivers["heater"], drivers["thermometer"]
+    heater.prepare(load_config(Path("bench.toml"))[0].thermal.max_power)
+    for watts in (1e-3, 0.05, 0, 1e-6):
+        heater.set_power(watts)
+        for _ in range(2):
+            power, kelvin = heater.read_power(), thermometer.read_temperatures()
+        yield [(kelvin.hot, kelvin.cold, power.voltage, power.current, power.power)]
 
 
 @each(THERMOMETERS)
@@ -64,10 +81,7 @@ class TestThermometer:
                 bench.clock.sleep(2)
 
     def test_replays_and_is_sent_no_setting(self, instruments):
-        def script(drivers):
-            return [drivers["thermometer"].read_temperatures() for _ in range(3)]
-
-        assert_replays(benches.thermal, instruments, script, lambda _: "thermometer")
+        assert_replays(benches.thermal, instruments, polls, lambda _: "thermometer")
         assert all("?" in line["sent"] for line in traffic(".") if "thermometer" in line.get("to", ""))
 
 
@@ -106,12 +120,7 @@ class TestHeater:
         assert bench.operator.alarms
 
     def test_replays(self, instruments):
-        def script(drivers):
-            heater = drivers["heater"]
-            heater.prepare(0.12)
-            return [heater.set_power(watts) or heater.read_power() for watts in (1e-3, 0.05, 0, 1e-6)]
-
-        assert_replays(benches.thermal, instruments, script, lambda wires: min(wires))
+        assert_replays(benches.thermal, instruments, polls, lambda wires: min(wires))
 
 
 @each(ANALYZERS)
@@ -139,10 +148,16 @@ class TestAnalyzer:
 
     def test_replays(self, instruments):
         def script(drivers):
-            drivers["analyzer"].prepare(PLAN)
-            return [drivers["analyzer"].sweep().level.tolist() for _ in range(2)]
+            analyzer = drivers["analyzer"]
+            analyzer.prepare(PLAN)
+            for switched_off in (True, False, True):
+                if switched_off:
+                    analyzer.switch_off()
+                trace = analyzer.sweep()
+                yield [(0, round(hertz), db) for hertz, db in zip(trace.frequency, trace.level, strict=True)]
 
-        assert_replays(benches.loss, instruments, script, lambda _: "analyzer")
+        make = functools.partial(benches.loss, loss={"points": 101, "averages": 2})
+        assert_replays(make, instruments, script, lambda _: "analyzer")
 
 
 @each(BASES)

@@ -27,6 +27,37 @@ HEATER = {"heater": {"model": "mylab-heater", "power_accuracy": "1 %"}}
 MORE = """
 from coldguide.instruments.heaters.keithley2400 import Keithley2400 as MyHeater
 
+from coldguide.instruments import HeaterReading
+
+class Unmetered(Driver):
+    # Its current is what it was last set to, which only it knows.
+    manners = MyHeater.manners
+
+    def __init__(self, adapter, *, resistance, **link):
+        super().__init__(adapter, **link)
+        self.ohms, self.amps = resistance, 0.0
+
+    def prepare(self, max_power):
+        for command in (":SOURCE:FUNCTION CURR", ":SENSE:VOLTAGE:PROTECTION 5", "OUTPUT 1"):
+            self.write(command)
+
+    def set_power(self, watts):
+        self.amps = (watts / self.ohms) ** 0.5
+        self.write(f":SOURCE:CURRENT {self.amps}")
+
+    def read_power(self):
+        return HeaterReading(self.amps * self.ohms, self.amps)
+
+    def send_off(self):
+        self.write("OUTPUT 0")
+
+    switch_off = send_off
+
+class Averaging(MyThermometer):
+    def read_temperatures(self):
+        first, second = super().read_temperatures(), super().read_temperatures()
+        return Temperatures(second.time, (first.hot + second.hot) / 2, (first.cold + second.cold) / 2)
+
 class Idle(Driver):
     manners = MyThermometer.manners
 """
@@ -38,9 +69,11 @@ def _installed(tmp_path, monkeypatch):
     groups = tomllib.loads(PROJECT)["project"]["entry-points"]
     groups["coldguide.heaters"] = {
         "mylab-heater": "mylab:MyHeater",
+        "unmetered": "mylab:Unmetered",
         "idle": "mylab:Idle",
         "lost": "nowhere:X",
     }
+    groups["coldguide.thermometers"]["averaging"] = "mylab:Averaging"
     (package := tmp_path / "mylab-1.0.dist-info").mkdir()
     (package / "METADATA").write_text("Metadata-Version: 2.1\nName: mylab\nVersion: 1.0\n")
     lines = [
@@ -72,6 +105,17 @@ def test_plug_ins_check_run_and_replay():
     operator = benches.Quiet()
     assert replay("run", out="again", operator=operator).fit.factor == result.fit.factor
     assert not operator.alarms
+
+
+def test_plug_ins_that_ask_twice_or_keep_their_setting_to_themselves_replay():
+    models = {"thermometer": {"model": "averaging"}, "heater": {"model": "unmetered"}}
+    config = benches.thermal(QUICK, {"instruments": THERMOMETER | HEATER}, instruments=models)
+    with on_the_usual_bench():
+        result = run(config, out="run", operator=benches.Quiet())
+    original = Path("run/readings.csv").read_bytes()
+    Path("run/readings.csv").unlink()
+    assert replay("run", out="again").fit.factor == result.fit.factor
+    assert Path("again/readings.csv").read_bytes() == original
 
 
 def test_a_plug_in_s_zero_kelvin_ends_the_run():
