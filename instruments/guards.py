@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from .errors import ReadingError
+from .errors import InstrumentError, ReadingError
 from .roles import HeaterReading, Temperatures
 
 
@@ -26,6 +26,18 @@ class GuardedThermometer(_Guarded):
     def read_temperatures(self) -> Temperatures:
         reading = self._driver.read_temperatures()
         return Temperatures(reading.time, *self._numbers(reading.hot, reading.cold, above=0))
+
+    def diode_current(self) -> float | None:
+        """None unless the plug-in has the method, and it gives a current."""
+        if not callable(ask := getattr(self._driver, "diode_current", None)):
+            return None
+        try:
+            amps: Any = ask()
+        except (InstrumentError, ValueError):  # the second is PyMeasure's word for an odd reply
+            return None
+        if isinstance(amps, bool) or not isinstance(amps, int | float):
+            return None
+        return float(amps) if 0 <= amps < math.inf else None
 
 
 class GuardedHeater(_Guarded):

@@ -73,6 +73,9 @@ class Output(Connected, Protocol):
 
 
 class Thermometer(Connected, Protocol):
+    """It may also have ``diode_current()``: the hot sensor's current in A if that is a diode, 0.0 if it is
+    another kind, and None if that is unknown. A procedure can call it on every thermometer."""
+
     def read_temperatures(self) -> Temperatures:
         """Both sensors in kelvin. Raises ``ReadingError`` rather than return a doubtful number."""
         ...

@@ -11,6 +11,7 @@ from ..driver import DriverChannel
 from ..errors import ReadingError
 from ..roles import Temperatures
 from .controller import LakeShore
+from .excitation import diode_current
 
 _FAULTS = {
     1: "an invalid reading",
@@ -119,3 +120,7 @@ class SensorPair:
     def resolution(self, kelvin: float) -> float:
         """That of the hot sensor, the one that moves."""
         return self.hot.resolution(kelvin)
+
+    def diode_current(self) -> float | None:
+        """The hot sensor's current in A if it is a diode, 0.0 if it is not, and None if that is unknown."""
+        return diode_current(self.hot.instrument, str(self.hot.id))
