@@ -26,8 +26,8 @@ class Sensor:
         self, end: str, truth: Callable[[float], float], settings: CryostatSettings, noise: random.Random
     ) -> None:
         self._truth, self._settings, self._random = truth, settings, noise
-        draw = random.Random(f"{end} sensor {settings.seed}")
-        size = settings.sensor_error * draw.choice((-1, 1)) * draw.uniform(0.5, 1)
+        drawn = random.Random(f"{end} calibration {settings.seed}").uniform(-0.5, 0.5)
+        size = settings.sensor_error * (drawn + math.copysign(0.5, drawn))
         cold, warm = _ERRORS[settings.sensors]
         slope = (warm - cold) / (_WARM - _COLD)
         hot = end == "hot"

@@ -139,3 +139,29 @@ def test_a_pna_has_no_data_until_a_trace_is_selected_and_then_stale_data_until_i
     assert analyzer.query("CALC1:DATA? SDATA") == before
     bench.clock.sleep(3)
     assert analyzer.query("CALC1:DATA? SDATA") != before
+
+
+@pytest.mark.parametrize(
+    ("number", "name", "group", "input_type"),
+    [
+        (218, "1", "A", "0"),
+        (331, "A", "A", "0,0"),
+        (340, "A", "A", "1,1,1,06,11"),
+        (336, "A", "A", "1,0,0,0,1"),
+    ],
+)
+def test_a_lake_shore_describes_its_diode_and_its_filter(number, name, group, input_type):
+    bench = Bench(benches.thermal(instruments=models.thermometer(number), sim={"cryostat": "rough"}))
+    monitor = bench.open("thermometer")
+
+    def ask(query):
+        bench.clock.sleep(0.06)
+        return monitor.query(query).strip()
+
+    assert (ask(f"INTYPE? {group}"), ask(f"FILTER? {name}")) == (input_type, "1,08,10")
+    assert float(ask(f"SRDG? {name}")) == pytest.approx(1.1195, abs=5e-4)  # the DT-670 at 25 K
+    if number == 336:
+        assert ask("DIOCUR? A") == "0"
+    else:
+        bench.clock.sleep(0.06)
+        unanswered(monitor, f"DIOCUR? {name}")
