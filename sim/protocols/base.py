@@ -18,7 +18,3 @@ class SimulatedInstrument:
     def respond(self, message: str) -> str | None:
         """Carry out one message. Returns the reply, or None if the real instrument would give none."""
         raise NotImplementedError
-
-    def measures(self, message: str) -> bool:
-        """Whether the reply to this message is a measurement, which a replay must take from its record."""
-        raise NotImplementedError

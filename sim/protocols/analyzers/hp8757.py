@@ -35,9 +35,6 @@ class HP8757(SimulatedInstrument):
         self._sweeps = Sweeping(self._one_sweep, now())
         path.before_change = self._restart_sweep
 
-    def measures(self, message: str) -> bool:
-        return "OD" in message.upper()
-
     def respond(self, message: str) -> str | None:
         self.passthrough = None
         self._catch_up()

@@ -62,9 +62,6 @@ class _NetworkAnalyzer(ScpiInstrument):
             }
         )
 
-    def measures(self, message: str) -> bool:
-        return re.search(r"DATA\?|FREQ\w*:ST\w+\?", message.upper()) is not None
-
     def respond(self, message: str) -> str | None:
         self._catch_up()
         return super().respond(message)

@@ -42,9 +42,6 @@ class Sweeper(SimulatedInstrument):
             "ST": ("sweep_time", {"SC": 1.0, "MS": 1e-3}, 0.01, 100.0),
         }
 
-    def measures(self, message: str) -> bool:
-        return re.search("OPF[AB]", message.upper()) is not None  # they make the frequency axis
-
     def respond(self, message: str) -> str | None:
         if self._analyzer.passthrough != self._address:
             return None

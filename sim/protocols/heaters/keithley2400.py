@@ -79,9 +79,6 @@ class Keithley2400(ScpiInstrument):
     def output_on(self) -> bool:
         return self._set.output
 
-    def measures(self, message: str) -> bool:
-        return re.search(r"READ\?|MEAS\S*\?", message.upper()) is not None
-
     def _setting(self, header: str, name: str, parse: Callable[[str], Any]) -> dict[str, Handler]:
         return {
             header: lambda argument: self._change(name, parse(argument)),

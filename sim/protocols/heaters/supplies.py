@@ -67,9 +67,6 @@ class _Supply(ScpiInstrument):
     def output_on(self) -> bool:
         return self._wired.on
 
-    def measures(self, message: str) -> bool:
-        return "MEAS" in message.upper()
-
     def _addressed(self, argument: str) -> tuple[str, _Output]:
         return argument, self._selected
 

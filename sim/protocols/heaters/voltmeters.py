@@ -1,6 +1,5 @@
 """The HP 34401A and the Keithley 2000, on DC volts. Each is found as its last user left it: on ohms."""
 
-import re
 from collections.abc import Callable
 
 from ..scpi import ScpiInstrument, bounded, choice
@@ -37,9 +36,6 @@ class Voltmeter(ScpiInstrument):
                 ":READ?": self._read,
             }
         )
-
-    def measures(self, message: str) -> bool:
-        return re.search(r"READ\?", message.upper()) is not None
 
     def _reset(self, _: str) -> None:
         self._on_volts = True

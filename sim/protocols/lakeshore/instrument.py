@@ -1,7 +1,6 @@
 """Lake Shore instruments. They are not SCPI: a bad message gets no reply, and sets a bit in ``*ESR?``."""
 
 import math
-import re
 from dataclasses import dataclass
 
 from ...physics.sensor import sensor_units
@@ -56,9 +55,6 @@ class LakeShore(SimulatedInstrument):
     @property
     def output_on(self) -> bool:
         return self.outputs.heater_on
-
-    def measures(self, message: str) -> bool:
-        return re.search(r"[KCS]RDG\?|RDGST\?|HTR(ST)?\?|RANGE\?|MODE\?", message.upper()) is not None
 
     def respond(self, message: str) -> str | None:
         chains = self._facts.chains_queries
