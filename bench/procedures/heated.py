@@ -32,7 +32,13 @@ class HeatedProcedure(BenchProcedure):
         heater.prepare(self.max_power)
         limits = Limits(self.max_temperature, self.max_power, self.max_base_rise)
         self.interlock = Interlock(
-            self.thermometer, heater, bench.clock, limits, self.sample_interval, self._log
+            self.thermometer,
+            heater,
+            bench.clock,
+            limits,
+            self.sample_interval,
+            self._log,
+            self.sitting.section,
         )
         self.number = 0
         steps = [step for step in self.sitting.finished if isinstance(step, ThermalStep)]

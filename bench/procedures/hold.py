@@ -10,6 +10,7 @@ from .base import NumbersParameter
 from .heated import HeatedProcedure
 from .holding.curves import Curves
 from .holding.learning import BlockModel
+from .holding.mounting import Mounting
 from .holding.point import HeldPoint
 from .holding.regulator import Regulator
 from .holding.wires import Leads
@@ -31,6 +32,7 @@ class HoldProcedure(HeatedProcedure):
         curves = Curves(section.material, section.area, section.length)
         self.model = BlockModel(curves, Leads(parasitics, first.hot - offset), self.base, offset, first)
         self.regulator = Regulator(self.model, self.max_power, self.max_temperature - offset)
+        self.mounting = Mounting(self.model, self.interlock)
         self._held = 0.0
         for number, target in self.unfinished(self.temperatures):
             self.hold_at(number, target)
@@ -50,8 +52,9 @@ class HoldProcedure(HeatedProcedure):
         self.interlock.watch = lambda sample: point.observe(sample, resolution(sample.hot))
         report_at = -math.inf
         while not (point.skipped or point.elapsed > self.step_timeout):
-            self.interlock.set_power(point.power(resolution(target)))
+            self.interlock.set_power(point.power(resolution(target), self.interlock.ceiling))
             self.interlock.sample()
+            self.mounting.check()
             if point.is_precise() and self.interlock.hot_sensor_is_live():
                 self._record(title, point, settled=True)
                 return

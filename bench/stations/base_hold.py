@@ -10,6 +10,7 @@ _NEAR = 0.05  # kelvin; the baseline waits for the rest
 _READINGS_NEAR = 10  # in a row, so that passing through the setpoint does not count
 _PATIENCE, _BLIND = 1800.0, 5.0  # seconds to reach the setpoint, and to do without readings
 _POLL = 1.0
+_WARMING = 0.2  # kelvin; a block that starts above max_temperature may only cool
 _TOO_COLD = "if base.output is the plate's heater and the cold sensor is sound, raise base.range"
 
 
@@ -22,8 +23,11 @@ def hold_base(
 ) -> None:
     """The block is watched too, in case the loop's output turns out to be wired to it."""
     reading = thermometer.read_temperatures()
-    if (hottest := max(reading.hot, reading.cold)) > max_temperature:
-        raise MeasurementError(f"a sensor reads {hottest:g} K, above max_temperature; let the cryostat cool")
+    if reading.cold > max_temperature:
+        raise MeasurementError(
+            f"the cold sensor reads {reading.cold:g} K, above max_temperature; let the cryostat cool"
+        )
+    coolest = reading.hot
     began = last_good = reading.time
     note(f"Base: bringing the cold plate to {loop.setpoint:g} K")
     loop.engage()
@@ -37,9 +41,11 @@ def hold_base(
                 raise
             continue
         last_good = reading.time
-        if (hottest := max(reading.hot, reading.cold)) > max_temperature:
+        coolest = min(coolest, reading.hot)
+        if reading.cold > max_temperature or reading.hot > max(max_temperature, coolest + _WARMING):
             raise MeasurementError(
-                f"a sensor reads {hottest:g} K, above max_temperature, with the base loop on; "
+                f"a sensor reads {max(reading.hot, reading.cold):g} K, above max_temperature, "
+                "with the base loop on; "
                 "is base.output the cold plate's heater?"
             )
         near = near + 1 if abs(plate - loop.setpoint) <= _NEAR else 0

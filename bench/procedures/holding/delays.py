@@ -5,31 +5,11 @@ import numpy as np
 from ....analysis.arrays import Floats
 
 # In seconds. The loose ones are those of a sensor that hangs by its wires.
-SENSOR_LAGS = np.array(
-    [
-        0.02,
-        0.25,
-        0.5,
-        0.75,
-        1.0,
-        1.3,
-        1.65,
-        2.0,
-        2.5,
-        3.2,
-        4.2,
-        5.6,
-        8.0,
-        11.0,
-        15.0,
-        30,
-        100,
-        300,
-        1000,
-        10_000,
-    ]
-)
-LOOSE = SENSOR_LAGS > 20
+_QUICK = (0.02, 0.25, 0.5, 0.75, 1.0, 1.3, 1.65, 2.0, 2.5, 3.2, 4.2, 5.6, 8.0, 11.0, 15.0)
+_SLOW = (20.0, 25.0, 31.0, 38.0, 46.0)
+_LOOSE = (60.0, 75.0, 100.0, 150.0, 300.0, 1000.0, 10_000.0)
+SENSOR_LAGS = np.array(_QUICK + _SLOW + _LOOSE)
+SLOW, LOOSE = np.isin(SENSOR_LAGS, _SLOW + _LOOSE), np.isin(SENSOR_LAGS, _LOOSE)
 TUBE_SLOWNESSES = np.geomspace(0.2, 5.0, 17)  # the tube's time constant over theory's
 
 # Mode n of the tube relaxes n^2 times as fast as the first, and draws twice its shortfall. The last stands

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....analysis.arrays import Floats
-from .delays import LOOSE, SENSOR_LAGS, TUBE_SLOWNESSES
+from .delays import LOOSE, SENSOR_LAGS, SLOW, TUBE_SLOWNESSES
 
 # A row is the warming, the inflow for each guess at the tube, and the seen power for each at the sensor.
 INFLOW, SEEN = slice(1, 1 + len(TUBE_SLOWNESSES)), slice(1 + len(TUBE_SLOWNESSES), None)
@@ -58,7 +58,7 @@ class Evidence:
         poorness = max(float(misfit.min()) / (self._rows + 1), 1.0)
         cost = misfit / poorness + (np.log(factor * TUBE_SLOWNESSES[:, None]) / _CAPACITY_SPREAD) ** 2
         # A slow sensor also explains away the noise of the warming, so it must win by more than that.
-        cost[:, LOOSE] += self._rows
+        cost[:, SLOW] += self._rows
         chance = np.exp((cost.min() - cost) / 2)
         loose = float(chance[:, LOOSE].sum() / chance.sum())
         cost[:, LOOSE] = np.inf

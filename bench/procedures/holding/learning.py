@@ -52,6 +52,7 @@ class BlockModel:
         self.sensor, self.tube = Sensor(), Tube(self.heat(self.hot))
         self._leads = leads
         self._evidence = Evidence()
+        self.fresh: Evidence | None = None  # if set, it is given every row too, and forgets none
         self._update()
         self.fits = self._conducts = False
         self.noise = self.resting_noise = 1e-3
@@ -122,6 +123,8 @@ class BlockModel:
         u = math.hypot(doubt, (estimate.mass + estimate.mass_u) * noise)
         moved = abs(row[0]) / self.theory.specific_heat * seconds / max(self.hot, 0.1)
         self._evidence.add(row, u, min(seconds / span, 1.0), math.exp(-moved / _MEMORY))
+        if self.fresh:
+            self.fresh.add(row, u, min(seconds / span, 1.0), 1.0)
         learning = quick and not (self.fits and estimate.mass_u < estimate.mass / 20)
         if learning or self.last.time > self._updated + _UPDATE_INTERVAL:
             self._update()

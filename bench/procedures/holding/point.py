@@ -3,7 +3,6 @@
 import math
 from collections import deque
 
-from ...errors import MeasurementError
 from ...safety.interlock import Sample
 from .balance import FEWEST_INTERVALS, Balance, best_balance
 from .learning import BlockModel, Interval
@@ -14,12 +13,9 @@ _ARRIVED = 0.005  # of the rise above the base
 _MOST_INTERVALS = 20_000
 _LONGEST_GAP = 4.0  # seconds between readings
 _LEAST_RISE = 0.02  # kelvin
-_HIGHEST_FACTOR = 30.0
 _STALL_SECONDS, _STALL_SHARE = 120.0, 0.02
-_NO_RESPONSE = 0.02
 _ARRIVING = 8.0  # seconds for the last part of the way, where the heater eases off
 _RELAXING = 6.0  # time constants of the tube that pass before a typical window begins
-_SURELY, _LOOSE_SECONDS = 0.999, 30.0
 _RESERVE = 0.97  # feedback needs some power in hand
 
 
@@ -37,13 +33,13 @@ class HeldPoint:
         self._goal, self._window = precision / _SIGMAS, window
         self._intervals: deque[Interval] = deque(maxlen=_MOST_INTERVALS)
         self._balance: Balance | None = None
-        self._sound_at = self._judge_at = self._asked = self._resolution = 0.0
+        self._judge_at = self._asked = self._resolution = 0.0
         self._checked = (0.0, model.theory.enthalpy)
         self.target, self.elapsed, self.arrived = target, 0.0, False
         self.skipped = None if target > base + _LEAST_RISE else f"it is not above the base, {base:.4g} K"
 
-    def power(self, resolution: float) -> float:
-        self._asked = self._regulator.power_for(self.target, resolution)
+    def power(self, resolution: float, ceiling: float) -> float:
+        self._asked = min(self._regulator.power_for(self.target, resolution), ceiling)
         return self._asked
 
     def observe(self, sample: Sample, resolution: float) -> None:
@@ -51,15 +47,6 @@ class HeldPoint:
         interval = model.observe(sample, resolution)
         self.elapsed += interval.seconds
         self._resolution = resolution
-        if model.estimate.factor - 3 * model.estimate.factor_u > _HIGHEST_FACTOR:
-            raise MeasurementError(
-                f"the block takes over {_HIGHEST_FACTOR:g} times the heat that theory allows; "
-                "look for a loose hot sensor or a thermal short"
-            )
-        if model.estimate.loose < _SURELY:
-            self._sound_at = self.elapsed
-        elif self.elapsed - self._sound_at > _LOOSE_SECONDS:
-            raise MeasurementError("the hot sensor follows the heater far too slowly; is it on the block?")
         near = max(_ARRIVED * (self.target - self._base), 3 * model.noise, resolution)
         if not self.arrived and abs(model.hot - self.target) <= near:
             self.arrived = True
@@ -130,10 +117,6 @@ class HeldPoint:
             return self._too_weak(power)
         if model.hot > self.target:
             return f"with the heater at its least the block stays at {model.hot:.4g} K"
-        if model.hot - self._base < _NO_RESPONSE * min(self.target - self._base, self._base):
-            raise MeasurementError(
-                f"the hot sensor stays at {model.hot:.4g} K with {power * 1e3:.3g} mW; is it on the block?"
-            )
         return None
 
     def _too_weak(self, power: float) -> str:

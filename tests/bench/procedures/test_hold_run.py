@@ -88,7 +88,7 @@ def test_a_block_that_radiation_keeps_warm_is_still_measured():
 
 def test_a_sensor_that_is_not_on_the_block_stops_the_run_at_a_low_power(monkeypatch):
     sense = Cryostat.sense
-    monkeypatch.setattr(Cryostat, "sense", lambda self, _end: sense(self, "cold"))
+    monkeypatch.setattr(Cryostat, "sense", lambda self, _end, *rest: sense(self, "cold", *rest))
     with watched_labs() as labs:
         result = simulate(held([50], LIGHT))
     assert result.status == "failed"

@@ -57,7 +57,7 @@ def test_the_heater_is_off_within_five_seconds(kind, target, message, at):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"thermal": {"max_temperature": "14 K"}, "sim": {"factor": 0.5}}, "hot sensor reads 14"),
+        ({"thermal": {"max_temperature": "14 K"}, "sim": {"factor": 0.5}}, "above max_temperature, 14 K"),
         ({"sim": {"faults": [fault("warm-up", at=120)]}}, "cold head has warmed"),
         (
             {
