@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..analysis import LengthsFit, Section
+from ..analysis import LengthsFit, Section, ThermalFit
 
 if TYPE_CHECKING:
     from .runs.result import RunResult
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def format_factor(value: float, uncertainty: float, sign: str = "+/-") -> str:
     """To the second digit of the uncertainty."""
     decimals = min(max(1 - math.floor(math.log10(uncertainty)), 0), 6) if uncertainty > 0 else 6
-    return f"{value:.{decimals}f} {sign} {uncertainty:.{decimals}f}"
+    return f"{value:z.{decimals}f} {sign} {uncertainty:.{decimals}f}"
 
 
 def labelled(labels: Iterable[str], text: str) -> str:
@@ -36,6 +36,37 @@ def describe_sample(fit: object, section: Section) -> str:
     if isinstance(fit, LengthsFit):
         return printable(f"{section.guide.name}, {len(fit.fits)} lengths of {section.material.title}")
     return describe_section(section)
+
+
+def describe_difference(result: "RunResult") -> str | None:
+    if not (result.fit and (before := result.stored_factor)):
+        return None
+    change = result.fit.factor / before - 1
+    return f"this fit differs from the factor that the run stored, {before:.5f}, by {change:+.3%}"
+
+
+def thermal_findings(fit: ThermalFit) -> list[tuple[str, str]]:
+    """What a fit found beside its factor, each with its name."""
+    found = []
+    if fit.stray_heat_u and fit.stray_heat is not None:
+        found.append(("Stray heat", f"{format_factor(fit.stray_heat * 1e6, fit.stray_heat_u * 1e6)} uW"))
+    elif fit.stray_heat is not None:
+        found.append(("Stray heat", f"{fit.stray_heat * 1e6:g} uW, as declared"))
+    if fit.offset_u and fit.offset is not None:
+        found.append(
+            ("Offset of the hot sensor", f"{format_factor(fit.offset * 1e3, fit.offset_u * 1e3)} mK")
+        )
+    found += [
+        (
+            f"Closure at {each.hot:.3g} K",
+            f"up less down is {100 * each.seen:+.2f} %; once stored heat is allowed for, "
+            f"{100 * each.left:+.2f} +/- {100 * each.noise:.2f} %",
+        )
+        for each in fit.closures
+    ]
+    if fit.chi_squared is not None and fit.points > 1:
+        found.append(("Chi-squared", f"{fit.chi_squared:.1f} for {fit.points - 1} degrees of freedom"))
+    return found
 
 
 def how_it_ended(result: "RunResult") -> list[str]:

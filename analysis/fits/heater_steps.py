@@ -2,16 +2,20 @@
 
 import dataclasses
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Flags, Floats
 from ..errors import InputError
+from ..theory.parasitics import Parasitics
 from ..theory.section import Section
 from ..uncertainty.tolerances import Tolerances
 from .thermal import ThermalFit, fit_thermal
+from .thermal.estimate import fit_record
 from .thermal.points import USUAL_OFFSET
+from .thermal.record import Record
 
 NO_POWER, _NO_POWER_BESIDE_NEXT = 1e-4, 0.01  # of the highest power, and of the next one up
 
@@ -29,18 +33,35 @@ class HeaterSteps:
     temperature_u: Floats
     origin: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    # Not an argument, so that a copy with other points does not keep readings that are no longer theirs.
+    _record: Record | None = field(default=None, init=False, repr=False, compare=False)
 
     def fit(self, section: Section, *, tolerances: Tolerances | None = None) -> ThermalFit:
-        """``fit_thermal`` of these points, with the notes among its warnings."""
-        fit = fit_thermal(
-            section,
-            power=self.power,
-            cold=self.cold,
-            hot=self.hot,
-            temperature_u=self.temperature_u,
-            tolerances=tolerances,
-        )
+        """With the notes among its warnings. A raw log is fitted whole, as a run is."""
+        if self._record:
+            fit = fit_record(section, self._record, Parasitics(), tolerances or Tolerances()).fit
+        else:
+            fit = fit_thermal(
+                section,
+                power=self.power,
+                cold=self.cold,
+                hot=self.hot,
+                temperature_u=self.temperature_u,
+                tolerances=tolerances,
+            )
         return dataclasses.replace(fit, warnings=(*self.notes, *fit.warnings))
+
+
+def with_record(steps: HeaterSteps, record: Record | None) -> HeaterSteps:
+    """The same points, to be fitted from the raw readings in which they were found."""
+    steps = dataclasses.replace(steps)
+    object.__setattr__(steps, "_record", record)
+    return steps
+
+
+def prefaced(steps: HeaterSteps, origin: Sequence[str], notes: Sequence[str]) -> HeaterSteps:
+    told = dataclasses.replace(steps, origin=(*origin, *steps.origin), notes=(*notes, *steps.notes))
+    return with_record(told, steps._record)
 
 
 def less_offset(power: Floats, cold: Floats, hot: Floats, rise_u: Floats) -> tuple[HeaterSteps, Flags]:

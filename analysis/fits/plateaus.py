@@ -1,4 +1,4 @@
-"""The steady steps of a raw heater log.
+"""The points of a raw heater log: where the block came to rest at one power, or was held.
 
 They are not judged as in ``settling``, which may be cautious since a live bench can wait; an old log cannot.
 """
@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from .heater_steps import NO_POWER, HeaterSteps, is_heated, less_offset
+from .heater_steps import NO_POWER, HeaterSteps, is_heated, less_offset, with_record
+from .held import held_stretches
 from .settling import standard_error
+from .thermal.record import Log, Record, Window
 
 FEWEST_ROWS = 8
 _WINDOWS, _WINDOW_SHARE = 4, 0.15  # a step is judged by its last four windows, each this share of it
@@ -22,16 +24,18 @@ _NOISIEST = 0.02  # of the rise; beyond this, noise could hide any drift
 _SIGMAS = 3.5
 _DRIFT_HORIZON = 3600.0  # seconds for which a drift that is not dying away is taken to go on
 _SAME_POWER, _JUMP = 0.01, 0.05
+_SAME_LEVEL = 0.01  # of the rise
 _NOTES_SHOWN = 5
 
 
 @dataclass(frozen=True)
 class _Hold:
-    """A stretch at one power: the means of its end, and in kelvin how they are moving."""
+    """A stretch at one power or temperature: the means of its ``last`` rows, and in kelvin how they move."""
 
     start: float
     rows: int
     jumped: bool
+    last: slice
     power: float
     cold: float
     hot: float
@@ -43,32 +47,83 @@ class _Hold:
 
 
 def steady_steps(*, time: ArrayLike, power: ArrayLike, cold: ArrayLike, hot: ArrayLike) -> HeaterSteps:
-    """The mean of the end of each stretch at one power that came to rest. Time is in seconds, and ascends."""
+    """The mean of the end of each point, with the whole record for its fit. Time ascends, in seconds."""
     time, power, cold, hot = (np.asarray(values, dtype=float) for values in (time, power, cold, hot))
     if len(time) < FEWEST_ROWS or time[-1] <= time[0]:
         raise InputError(f"a raw log needs at least {FEWEST_ROWS} rows, and a time that advances")
-    cleaned, spikes = zip(*map(_without_spikes, (power, cold, hot)), strict=True)
-    holds = _holds(time, *cleaned)
-    holds = [hold for hold in holds if hold.rows >= FEWEST_ROWS or (hold.jumped and hold.rows > 2)]
-    if not holds:
+    (power, cold, hot), spikes = zip(*map(_without_spikes, (power, cold, hot)), strict=True)
+    log = Log(time, power, cold, hot)
+    stretches = [each for each in _holds(log) if each.rows >= FEWEST_ROWS or (each.jumped and each.rows > 2)]
+    held = _held(log)
+    if not (stretches or held):
         raise InputError(f"the power never stays within {_SAME_POWER:.0%} for {FEWEST_ROWS} rows")
+    stretches = [each for each in stretches if not any(_overlap(each, other) for other in held)]
+    holds = [*stretches, *held]
     heated = is_heated(np.array([hold.power for hold in holds]))
-    zeros = [hold.hot - hold.cold for hold, on in zip(holds, heated, strict=True) if not on]
-    offset = min(zeros, key=abs, default=0.0)
-    rises = np.abs([hold.hot - hold.cold - offset for hold in holds])
+    zeros = [hold for hold, on in zip(holds, heated, strict=True) if not on]
+    lowest = min(zeros, key=lambda hold: abs(hold.hot - hold.cold), default=None)
+    rises = np.abs([hold.hot - hold.cold - (lowest.hot - lowest.cold if lowest else 0.0) for hold in holds])
     # An error in the offset passes into every rise, so the smallest of them sets its tolerance.
     rises[~heated] = rises[heated].min()
-    faults = [_fault(hold, rise, on) for hold, rise, on in zip(holds, rises, heated, strict=True)]
-    notes = _notes(holds, faults)
+    faults = [_fault(*each) for each in zip(stretches, rises, heated, strict=False)]
+    steady = [hold for hold, fault in zip(stretches, faults, strict=True) if not fault]
+    stepped = [hold for hold in steady if hold not in zeros]
+    # Between holds the power stays at its limits for a while, and nobody meant those as steps.
+    notes = [] if len(held) > len(stepped) else _notes(stretches, faults)
     if sum(spikes):
         notes.insert(0, f"{sum(spikes)} lone wild readings were replaced by the median of their neighbours")
-    if not any(on and not fault for on, fault in zip(heated, faults, strict=True)):
+    points = _with_returns(stepped, [hold for hold in held if hold not in zeros])
+    if not points:
         raise InputError("; ".join(["no heated step is steady", *notes[-1:]]))
-    steady = [hold for hold, fault in zip(holds, faults, strict=True) if not fault]
-    columns = [(h.power, h.cold, h.hot, math.hypot(h.noise, h.to_go)) for h in steady]
-    steps, _ = less_offset(*np.array(columns).T)
-    origin = f"{len(steps.power)} steady heated steps found in {(time[-1] - time[0]) / 60:.0f} min of log"
-    return dataclasses.replace(steps, origin=(origin, *steps.origin), notes=(*notes, *steps.notes))
+    rests = [hold for hold in steady if hold in zeros] or ([lowest] if held and lowest else [])
+
+    def windows(visits: list[_Hold]) -> list[Window]:
+        return [Window(0, time[each.last.start], time[each.last.stop - 1]) for each in visits]
+
+    means = [*rests, *(first for first, *_ in points)]
+    steps, _ = less_offset(
+        *np.array([(h.power, h.cold, h.hot, math.hypot(h.noise, h.to_go)) for h in means]).T
+    )
+    origin = f"{len(points)} steady heated steps found in {(time[-1] - time[0]) / 60:.0f} min of log"
+    record = Record([log], [windows(visits) for visits in points], windows(rests))
+    # The fit of the record tells an offset from stray heat, and says what it found.
+    return with_record(dataclasses.replace(steps, origin=(origin,), notes=tuple(notes)), record)
+
+
+def _held(log: Log) -> list[_Hold]:
+    level, noise = _level_and_noise(log.hot)
+    return [
+        _Hold(
+            float(log.time[rows.start]),
+            rows.stop - rows.start,
+            False,
+            rows,
+            *(float(values[rows].mean()) for values in (log.power, log.cold, log.hot)),
+            noise=standard_error(log.hot[rows]),
+            to_go=0.0,
+        )
+        for rows in held_stretches(log.time, _level_and_noise(log.power)[0], log.cold, level, noise)
+    ]
+
+
+def _overlap(stretch: _Hold, held: _Hold) -> bool:
+    """A hold's rows are the later three quarters of it, and stop a little short of its end."""
+    return (
+        held.last.start - held.rows < stretch.last.stop
+        and stretch.last.start < held.last.stop + held.rows / 3
+    )
+
+
+def _with_returns(stepped: list[_Hold], held: list[_Hold]) -> list[list[_Hold]]:
+    """The points in order. A hold that came back to the temperature of an earlier one belongs to that."""
+    points: list[list[_Hold]] = []
+    for hold in held:
+        same = (each for each in points if abs(each[0].hot - hold.hot) < _SAME_LEVEL * (hold.hot - hold.cold))
+        if earlier := next(same, None):
+            earlier.append(hold)
+        else:
+            points.append([hold])
+    return sorted([*points, *([hold] for hold in stepped)], key=lambda visits: visits[0].start)
 
 
 def _level_and_noise(values: Floats) -> tuple[Floats, Floats]:
@@ -86,7 +141,9 @@ def _without_spikes(values: Floats) -> tuple[Floats, int]:
     return np.where(wild, level, values), int(np.count_nonzero(wild))
 
 
-def _holds(time: Floats, power: Floats, cold: Floats, hot: Floats) -> list[_Hold]:
+def _holds(log: Log) -> list[_Hold]:
+    time, power, cold, hot = log.time, log.power, log.cold, log.hot
+
     def jumps(row: int) -> bool:
         before, after = power[max(row - 2, 0)], power[min(row + 1, len(power) - 1)]
         return 0 < row < len(power) and abs(after - before) > _JUMP * abs(after)
@@ -129,7 +186,7 @@ def _judge(
     last = slice(max(end - width, start), end)
     watts, base, top = (float(values[last].mean()) for values in (power, cold, hot))
     before = slice(max(start - 3, 0), start)
-    hold = _Hold(float(time[start]), rows, jumped, watts, base, top)
+    hold = _Hold(float(time[start]), rows, jumped, last, watts, base, top)
     if rows < FEWEST_ROWS:
         return hold
     tail = slice(end - _WINDOWS * width, end)
@@ -213,7 +270,7 @@ def _fault(hold: _Hold, rise: float, heated: bool) -> str | None:
 
 def _notes(holds: list[_Hold], faults: list[str | None]) -> list[str]:
     """A ramp or a control loop passes through many brief stretches that nobody meant as steps."""
-    brief = max(hold.rows for hold in holds) / 10
+    brief = max((hold.rows for hold in holds), default=0) / 10
     notes = [
         f"the step at {hold.power * 1e3:.4g} mW from {hold.start:.10g} s was left out: {fault}"
         for hold, fault in zip(holds, faults, strict=True)

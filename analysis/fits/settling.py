@@ -1,4 +1,4 @@
-"""How far a logged temperature still has to go."""
+"""Whether a logged temperature has come to rest. These end a wait; the fit accounts for what was left."""
 
 import math
 from collections.abc import Sequence
@@ -28,11 +28,9 @@ class History:
         self._filling: list[float] = []
         self._filled = 0
         self._width = 0
-        self.first: Sequence[float] = ()
 
     def add(self, row: Sequence[float]) -> bool:
         """Log a row. True if there is now a new tail to judge."""
-        self.first = self.first or row
         self._filling = [a + b for a, b in zip(self._filling, row, strict=True)] if self._filled else [*row]
         self._filled += 1
         if self._filled < self._rows_per_bin:
@@ -47,9 +45,9 @@ class History:
         self._width = max(count // 5, math.ceil(count * share / 3), _FEWEST_BINS_IN_WINDOW)
         return 3 * self._width <= count
 
-    def recent(self, windows: int) -> Floats:
-        """The bins of the last so many windows, one to a row."""
-        return np.array(self._bins[-windows * self._width :])
+    def tail(self) -> Floats:
+        """The bins of the last three windows, one to a row."""
+        return np.array(self._bins[-3 * self._width :])
 
 
 def standard_error(values: Floats) -> float:
@@ -62,7 +60,7 @@ def standard_error(values: Floats) -> float:
 def slow_noise(values: Floats) -> float:
     """The noise of one value as it affects a mean, from the slow part of the spectrum, above any drift.
 
-    Unlike a standard deviation, it leaves out a cold head's ripple, which averages away.
+    Unlike a standard deviation, it leaves out as much of a cold head's ripple as averages away.
     """
     count = len(values)
     along = (np.arange(count) + 0.5) / count
@@ -72,85 +70,38 @@ def slow_noise(values: Floats) -> float:
     return math.sqrt(2 / count * float(np.mean((np.sin(np.pi * np.outer(orders, along)) @ level) ** 2)))
 
 
-def distance_to_go(times: Floats, tail: Floats, *, resolution: float, stepped_from: float | None) -> float:
-    """A cautious bound, in kelvin, on how far the mean of the last window is from equilibrium.
-
-    ``tail`` is three equal windows of temperature. Any change that shows above the noise is
-    projected over an hour, since a slow drift may hide under a fast approach, or over the time
-    constant if the shrinking of the changes shows a longer one.
-
-    ``stepped_from`` is the temperature when the power was last changed. Until the approach from there
-    has visibly died away, a flat tail may be the start of a slow one, and counts for an hour too.
-    With no step (``None``), a tail that is flat within its noise has arrived.
-    """
-    first, second, third = tail.reshape(3, -1).mean(axis=1)
-    window = float(np.ptp(times.reshape(3, -1).mean(axis=1))) / 2
-    earlier, later = float(second - first), float(third - second)
-    doubt = 4 * standard_error(tail[len(tail) // 3 :])  # two sigma of the difference between their halves
-    change = abs(later) + max(doubt, resolution)
-    slowest = max(_HOUR / window, 1.0)
-
-    if stepped_from is not None and change > _DECAYED * abs(third - stepped_from):
-        return change * slowest
-    # A drift against the approach cancels it for a moment, but shows within the last window.
-    before, after = np.array_split(tail[-len(tail) // 3 :], 2)
-    level = abs(later) <= doubt and abs(after.mean() - before.mean()) <= 2 * doubt
-    if level and (abs(earlier + later) <= doubt or abs(earlier) > 2 * doubt):
-        return 0.0 if stepped_from is None else change
-    if earlier * later < 0 or abs(earlier) - abs(later) <= 2 * doubt:
-        return change * slowest
-    shrink = (abs(later) + doubt) / (abs(earlier) - doubt)
-    return change * max(shrink / (1 - shrink), slowest)  # the sum of a geometric series
-
-
-def likely_to_go(windows: Floats) -> float:
-    """The best guess at the same distance, from four windows, if the changes shrink as an exponential's do.
-
-    The ratio is taken from the last two changes that stand above the noise.
-    """
-    earliest, earlier, later = np.diff(windows.reshape(4, -1).mean(axis=1)).tolist()
-    visible = abs(later) > 5 * standard_error(windows[len(windows) // 2 :])
-    before, after, steps = (earlier, later, 1) if visible else (earliest, earlier, 2)
-    if not before or not -1 < (shrink := after / before) < 1:
-        return math.inf if visible else abs(earlier) / 2
-    return abs(after * shrink**steps / (1 - shrink))
+def drift(times: Floats, values: Floats) -> float:
+    """The size of their slope, less the two standard errors of it that noise could make."""
+    centred = times - times.mean()
+    squares = float(centred @ centred)
+    return max(abs(float(centred @ values)) / squares - 2 * slow_noise(values) / math.sqrt(squares), 0.0)
 
 
 @dataclass(frozen=True)
 class Steadiness:
-    """Means from ``start`` to ``end``, and in kelvin the rise's standard uncertainties from ``noise`` and
-    ``settling``, and bounds on what each end has to go."""
+    """The rows of a step's last ``window``, and a bound in kelvin on what the hot end has ``to_go``."""
 
-    start: float
-    end: float
-    hot: float
-    cold: float
-    power: float
-    noise: float
-    settling: float
+    window: Floats
     to_go: float
-    base_to_go: float
 
 
-def judge(history: History, follows: float, resolution: float, stepped_from: float | None) -> Steadiness:
-    """Judge rows of time, hot, cold and power. ``follows`` is how far the hot end moves, at constant
-    power, for each kelvin that the cold end drifts: that much of its movement is not settling."""
-    tail = history.recent(3)
-    times, hot, cold, _ = tail.T
-    base_to_go = distance_to_go(times, cold, resolution=0.0, stepped_from=None)
-    to_go = distance_to_go(times, hot, resolution=resolution, stepped_from=stepped_from)
-    if base_to_go:
-        drift = np.polynomial.Polynomial.fit(times, cold - cold[-1], 1)(times)
-        beside = distance_to_go(
-            times, hot - follows * drift, resolution=resolution, stepped_from=stepped_from
-        )
-        to_go = min(to_go, beside)
-    window = tail if stepped_from is None else history.recent(1)
-    _, mean_hot, mean_cold, power = window.mean(axis=0).tolist()
-    cold_noise = slow_noise(tail[:, 2]) / math.sqrt(len(window))
-    noise = math.hypot(standard_error(window[:, 1]), follows * cold_noise)
-    start, end = window[[0, -1], 0].tolist()
-    settling = to_go / math.sqrt(3)
-    if settling and 3 * len(longer := history.recent(4)) == 4 * len(tail):
-        settling = min(settling, likely_to_go(longer[:, 1]))
-    return Steadiness(start, end, mean_hot, mean_cold, power, noise, settling, to_go, base_to_go)
+def judge(history: History, follows: float, resolution: float, stepped_from: float) -> Steadiness:
+    """Judge rows of time, hot and cold, logged since the power changed with the block at ``stepped_from``.
+
+    ``follows`` is how far the hot end moves for each kelvin that the plate does: that much of its movement is
+    not settling. Any other change that shows is projected over an hour, since a slow drift may hide under a
+    quick approach. Until that approach has visibly died away, even the noise is.
+    """
+    tail = history.tail()
+    times, hot, cold = tail[:, :3].T.reshape(3, 3, -1).mean(axis=2)
+    earlier, later = np.abs(np.diff(hot)).tolist()
+    noise = 4 * standard_error(tail[len(tail) // 3 :, 1])  # two sigma of the change between two windows
+    # Two drifts of opposite sign cancel for a moment, but not in both pairs of windows.
+    change, doubt = max(later, earlier / 4), max(noise, resolution)
+    slowest = max(_HOUR / (times[2] - times[1]), 1.0)
+    if change + doubt > _DECAYED * abs(hot[2] - stepped_from):
+        to_go = (change + doubt) * slowest
+    else:
+        own = max(change - follows * float(np.ptp(cold)), 0.0)
+        to_go = own * (slowest if own > doubt else 1.0) + doubt
+    return Steadiness(tail[-len(tail) // 3 :], float(to_go))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, require_positive
-from ..fits.heater_steps import HeaterSteps, less_offset
+from ..fits.heater_steps import HeaterSteps, less_offset, prefaced
 from ..fits.plateaus import FEWEST_ROWS, steady_steps
 from .sensor_curve import SensorCurve
 from .tables.columns import CLOCK, NO_COLUMN, Column, Columns, Rows
@@ -110,9 +110,7 @@ def read_heater_log(
         origin.append(f"cold end at {cold:g} K, as given")
     if ("voltage" in rows.values) != ("current" in rows.values):
         origin.append(f"power from a heater of {resistance:g} ohm, as given")
-    return dataclasses.replace(
-        steps, origin=(*origin, *steps.origin), notes=(*notes, *rows.notes, *steps.notes)
-    )
+    return prefaced(steps, origin, [*notes, *rows.notes])
 
 
 def _heater(columns: Columns, resistance: float | None, notes: list[str]) -> list[Column]:

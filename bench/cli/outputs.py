@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...analysis import HeaterSteps, InputError, LengthsFit, LossFit, Section, ThermalFit, fit_lengths
+from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit, fit_lengths
 from ..export import export_fit, point_columns
 from ..points import Fit
 from ..runs.result import fit_summary
@@ -55,15 +55,13 @@ def finish_fit(
     name: str,
     origin: Sequence[str],
     outputs: Outputs,
-    steps: HeaterSteps | None = None,
 ) -> None:
-    """A thermal fit comes with its ``steps``."""
     for path in outputs.exports:
         export_fit(path, fit, section, name=name)
     outputs.draw(fit, section, name, origin)
     if outputs.as_json:
         summary = fit_summary(fit) | {"read": list(origin)}
-        if steps is not None:
+        if isinstance(fit, ThermalFit):
             columns = point_columns(fit)
             rows = zip(*(column.tolist() for column in columns.values()), strict=True)
             summary["steps"] = [dict(zip(columns, row, strict=True)) for row in rows]
@@ -73,8 +71,7 @@ def finish_fit(
     if isinstance(fit, LossFit):
         show_loss_fit(fit, section)
     else:
-        assert steps is not None
-        show_thermal_fit(fit, section, steps)
+        show_thermal_fit(fit, section)
 
 
 def finish_lengths(

@@ -44,6 +44,7 @@ class ThermalTable(Table):
     settle_window: Seconds = 60.0
     step_timeout: Seconds = 12 * 3600.0
     precision: Annotated[Fraction, Field(gt=0)] = 1e-3
+    closure: bool = True
 
     @model_validator(mode="before")
     @classmethod
@@ -81,6 +82,14 @@ class LossTable(Table):
 
     def band(self, guide: Waveguide) -> tuple[float, float]:
         return self.start or guide.band[0], self.stop or guide.band[1]
+
+
+class Amendments(Table):
+    """What may be corrected after a run."""
+
+    sample: SampleTable | None = None
+    parasitics: ParasiticsTable | None = None
+    tolerances: TolerancesTable | None = None
 
 
 class Config(Table):

@@ -14,4 +14,5 @@ def build_procedure(config: Config, sitting: Sitting) -> BenchProcedure:
         return LossProcedure(sitting, **dict(config.loss) | {"start": start, "stop": stop})
     assert config.thermal
     kind = HoldProcedure if config.thermal.temperatures else ThermalProcedure
-    return kind(sitting, **{key: value for key, value in config.thermal if value is not None})
+    given = {key: value for key, value in config.thermal if value is not None and hasattr(kind, key)}
+    return kind(sitting, **given)

@@ -1,100 +1,120 @@
 """The conductivity-integral measurement by feedback: drive the block to each temperature, and hold it."""
 
-import math
+from dataclasses import replace
 from typing import Any
 
-from ...analysis.fits.thermal.points import USUAL_OFFSET
+from pymeasure.experiment import BooleanParameter
+
 from ..runs.records import ThermalStep
 from ..wording import format_duration
 from .base import NumbersParameter
 from .heated import HeatedProcedure
-from .holding.curves import Curves
+from .holding.closure import Return, plan_return
 from .holding.learning import BlockModel
 from .holding.mounting import Mounting
-from .holding.point import HeldPoint
+from .holding.point import HeldPoint, seconds_to_hold
 from .holding.regulator import Regulator
-from .holding.wires import Leads
 
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
-_REPORT_INTERVAL = 10.0
+_CLOSURE_WAIT, _LONG_CLOSURE = 2.5, 30  # in settle windows; the first lets quick stores catch up
+_POOR = 10  # times the precision
+_PLAIN_OFFSET = 0.05  # kelvin; a larger rise with no power may well be real
 
 
 class HoldProcedure(HeatedProcedure):
     temperatures: Any = NumbersParameter("Temperatures in K")
+    closure: Any = BooleanParameter("Come back to an earlier point", default=True)
 
     def execute(self) -> None:
         baseline = self.baseline()
-        section, parasitics = self.sitting.section, self.sitting.parasitics
-        offset = baseline.rise_k
-        if parasitics.emissivity or abs(offset) > USUAL_OFFSET:
-            offset = 0.0  # stray heat really does keep the block above the cold plate
-        self.base, first = baseline.hot_k - offset, self.interlock.sample()
-        curves = Curves(section.material, section.area, section.length)
-        self.model = BlockModel(curves, Leads(parasitics, first.hot - offset), self.base, offset, first)
+        offset = baseline.rise_k if abs(baseline.rise_k) < _PLAIN_OFFSET else 0.0
+        self.base = baseline.hot_k - offset
+        self.model = BlockModel(self.curves, self.base, offset, self.interlock.sample())
         self.regulator = Regulator(self.model, self.max_power, self.max_temperature - offset)
         self.mounting = Mounting(self.model, self.interlock)
-        self._held = 0.0
+        self._closed, self._began = bool(self.sitting.returns), self.model.last.time
         for number, target in self.unfinished(self.temperatures):
-            self.hold_at(number, target)
+            self._reached = number
+            self.measure(number, target)
+            if (back := self._return_due()) and back.after == number:
+                self.close(self.done[back.to])
+
+    def measure(self, number: int, target: float) -> None:
+        title = f"Step {number} of {len(self.temperatures)}"
+        point = self._set_out(number, target, title)
+        back = self._return_due()
+        if back.to == number if back else not self._closed:  # with no return, only time can show the stores
+            point.wait = _CLOSURE_WAIT * self.settle_window
+        self.finish("step", self._hold(point, title))
+
+    def close(self, up: ThermalStep) -> None:
+        """Come back down to that step. If its heat is not as it was, stay and watch the stores run down."""
+        self._closed = True
+        point = self._set_out(up.number, self.temperatures[up.number - 1], "Closure")
+        point.wait = _CLOSURE_WAIT * self.settle_window
+        down = self._hold(point, "Closure")
+        if down.settled and abs(gap := self._ratio(up) / self._ratio(down) - 1) > _POOR * self.precision:
+            self.emit("note", f"Closure: up and down differ by {gap:+.2%}, so this hold goes on")
+            point.shortest = min(_LONG_CLOSURE * self.settle_window, self.step_timeout / 2)
+            down = self._hold(point, "Closure")
+        self.finish("return", down)
 
     @property
     def baseline_window(self) -> float:
         return _BASELINE_WINDOWS * self.settle_window
 
-    def smallest_rise(self, base: float, conductance: float) -> float:
-        return min((target - base for target in self.temperatures if target > base), default=base)
+    def smallest_heat(self, base: float) -> float:
+        lowest = min((target for target in self.temperatures if target > 1.1 * base), default=1.1 * base)
+        return self.curves.at(lowest).heat - self.curves.at(base).heat
 
-    def hold_at(self, number: int, target: float) -> None:
-        title = f"Step {number} of {len(self.temperatures)}"
-        self.emit("note", f"{title}: {target:g} K")
-        resolution = self.thermometer.resolution
+    def _set_out(self, number: int, target: float, title: str) -> HeldPoint:
+        self.begin(number, f"{title}: {target:g} K")
         point = HeldPoint(self.model, self.regulator, target, self.base, self.precision, self.settle_window)
-        self.interlock.watch = lambda sample: point.observe(sample, resolution(sample.hot))
-        report_at = -math.inf
-        while not (point.skipped or point.elapsed > self.step_timeout):
-            self.interlock.set_power(point.power(resolution(target), self.interlock.ceiling))
-            self.interlock.sample()
-            self.mounting.check()
-            if point.is_precise() and self.interlock.hot_sensor_is_live():
-                self._record(title, point, settled=True)
-                return
-            if point.elapsed > report_at:
-                report_at = point.elapsed + _REPORT_INTERVAL
-                self._report_time_left(point)
-        self._record(title, point, settled=False)
+        self.interlock.watch = lambda sample: point.observe(sample, self.thermometer.resolution(sample.hot))
+        return point
 
-    def _report_time_left(self, point: HeldPoint) -> None:
-        left, start = point.seconds_left(), point.target
-        for target in self.temperatures[self.number :]:
-            left += self.regulator.seconds_between(start, target) + point.seconds_to_hold(target)
+    def _hold(self, point: HeldPoint, title: str) -> ThermalStep:
+        resolution, settled = self.thermometer.resolution(point.target), False
+        while not (settled or point.skipped or point.elapsed > self.step_timeout):
+            self.interlock.set_power(point.power(resolution, self.interlock.ceiling))
+            sample = self.interlock.sample()
+            self.mounting.check()
+            settled = point.is_long_enough() and self.interlock.hot_sensor_is_live()
+            if self.report_is_due(sample):
+                self._report_time_left(point, sample.time - self._began)
+        step = replace(self.step_of(point.window, settled=settled), power_w=point.heat)
+        verdict = f"about {step.power_w * 1e3:.3g} mW" if settled else "NOT steady"
+        verdict += f" after {format_duration(point.elapsed)}"
+        self.emit("note", f"{title}: {f'skipped: {point.skipped}' if point.skipped else verdict}")
+        return replace(step, target_k=point.target, skipped=point.skipped)
+
+    def _ratio(self, step: ThermalStep) -> float:
+        """Of the heater's power to theory, roughly."""
+        hot = step.hot_k - self.model.offset
+        return step.power_w / (self.curves.at(hot).heat - self.curves.at(step.cold_k).heat)
+
+    def _return_due(self) -> Return | None:
+        """Planned afresh each time, since it rests on what has been learnt of the block."""
+        if self._closed or not self.closure:
+            return None
+        usable = {
+            number: target
+            for number, target in enumerate(self.temperatures, start=1)
+            if (self.done[number].settled if number in self.done else target > self.base)
+        }
+        return plan_return(usable, self._reached, self.regulator.seconds_between)
+
+    def _report_time_left(self, point: HeldPoint, spent: float) -> None:
+        later, left, start = self.temperatures[self._reached :], point.seconds_left(), point.target
+        if back := self._return_due():
+            left += _CLOSURE_WAIT * self.settle_window
+            ahead = back.after - self._reached
+            later = [*later[:ahead], self.temperatures[back.to - 1], *later[ahead:]]
+        for target in later:
+            left += self.regulator.seconds_between(start, target)
+            left += seconds_to_hold(self.model, target, self.precision, self.settle_window)
             start = target
-        spent = self._held + point.elapsed
         activity = (
             f"{self.model.hot:.3f} K, {'holding' if point.arrived else 'heading for'} {point.target:g} K"
         )
         self.report(spent / (spent + left), f"{activity}; about {format_duration(left)} left")
-
-    def _record(self, title: str, point: HeldPoint, *, settled: bool) -> None:
-        balance = point.outcome()
-        step = ThermalStep(
-            number=self.number,
-            segment=self.sitting.segment,
-            set_power_w=0.0,
-            settled=settled,
-            from_s=balance.start,
-            to_s=balance.end,
-            hot_k=balance.hot,
-            cold_k=balance.cold,
-            power_w=balance.heat,
-            noise_k=balance.noise / balance.conductance,
-            settling_k=balance.settling / balance.conductance,
-            heater_ohms=self.interlock.heater_ohms,
-            lead_storage_w=balance.in_leads,
-            target_k=point.target,
-            skipped=point.skipped,
-        )
-        self.emit("step", step)
-        self._held += point.elapsed
-        verdict = f"{(balance.heat - balance.in_leads) * 1e3:#.5g} mW" if settled else "NOT steady"
-        verdict += f" after {format_duration(point.elapsed)}"
-        self.emit("note", f"{title}: {f'skipped: {point.skipped}' if point.skipped else verdict}")

@@ -1,9 +1,10 @@
 """The conductivity-integral measurement as the report made it: set each power, and wait."""
 
+from dataclasses import replace
 from typing import Any
 
+from ...analysis.fits.settling import History, judge
 from ..runs.records import ThermalStep
-from ..safety.interlock import Sample
 from ..safety.plan import check_powers
 from .base import NumbersParameter
 from .heated import HeatedProcedure
@@ -18,24 +19,37 @@ class ThermalProcedure(HeatedProcedure):
         for number, power in self.unfinished(self.powers):
             self.settle_at(number, power, baseline)
 
-    def smallest_rise(self, base: float, conductance: float) -> float:
-        return min(self.powers) / conductance
+    def smallest_heat(self, base: float) -> float:
+        return min(self.powers)
 
     def settle_at(self, number: int, power: float, baseline: ThermalStep) -> None:
         title = f"Step {number} of {len(self.powers)}"
-        self.emit("note", f"{title}: {power * 1e3:g} mW")
-        section = self.sitting.section
-        low, high = section.material.valid_range("thermal_conductivity")
-
-        def criteria(sample: Sample) -> tuple[float, float]:
-            ends = [min(max(kelvin, low), high) for kelvin in (baseline.cold_k, sample.hot)]
-            k_cold, k_hot = section.material.thermal_conductivity(ends).tolist()
-            tolerance = self.precision * power * section.length / section.area / k_hot
-            return k_cold / k_hot, max(tolerance, 2 * self.thermometer.resolution(sample.hot))
-
+        self.begin(number, f"{title}: {power * 1e3:g} mW")
+        at_plate = self.curves.at(baseline.cold_k).conductance
+        history = History(max(self.settle_window, 3 * self.shortest_window))
         start = self.interlock.sample()
         self.interlock.set_power(power)
-        step = self.settle(power, start.hot, self.settle_window, criteria, number / (len(self.powers) + 1))
-        hot = step.hot_k - baseline.rise_k
-        verdict = "steady" if step.settled else "NOT steady"
-        self.emit("note", f"{title}: {verdict} at {hot:.3f} K after {(step.to_s - start.time) / 60:.0f} min")
+        while True:
+            sample = self.interlock.sample()
+            if not history.add((sample.time, sample.hot, sample.cold, sample.power)):
+                continue
+            at_block, resolution = (
+                self.curves.at(sample.hot).conductance,
+                self.thermometer.resolution(sample.hot),
+            )
+            state = judge(history, at_plate / at_block, resolution, start.hot)
+            self.report(
+                number / (len(self.powers) + 1), f"{sample.hot:.3f} K, about {state.to_go:.2g} K to go"
+            )
+            settled = (
+                state.to_go <= max(self.precision * power / at_block, 2 * resolution)
+                and state.window[0, 0] > self.interlock.disturbed_at
+                and self.interlock.hot_sensor_is_live()
+            )
+            if settled or sample.time - start.time > self.step_timeout:
+                break
+        step = self.step_of(state.window, settled=bool(settled))
+        self.finish("step", replace(step, set_power_w=power, settling_k=state.to_go))
+        verdict = "steady" if settled else "NOT steady"
+        minutes = (sample.time - start.time) / 60
+        self.emit("note", f"{title}: {verdict} at {step.hot_k:.3f} K after {minutes:.0f} min")

@@ -11,7 +11,7 @@ from ..wording import format_duration, format_factor, printable
 from .pictures import Picture
 from .readings import recorded_settings
 from .subject import Subject
-from .tables import corrections_table, left_out_table, points_table, sample_facts
+from .tables import corrections_table, fit_findings, left_out_table, points_table, sample_facts
 
 Pictures = Mapping[str, Picture]
 
@@ -37,7 +37,7 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     tables = (corrections_table, left_out_table, points_table)
-    filters = (*tables, format_duration, recorded_settings, sample_facts)
+    filters = (*tables, fit_findings, format_duration, recorded_settings, sample_facts)
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters["within"] = functools.partial(format_factor, sign="±")
     environment.filters["two_digits"] = lambda u: format_factor(u, u).split()[0]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...analysis import Section, ThermalFit
 from ..points import Fit
-from ..runs.evaluation import evaluate
+from ..runs.evaluation import beside_stored, evaluate, with_difference_told
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
 from ..wording import describe_sample, labelled
@@ -40,7 +40,7 @@ class Subject:
         own, _ = evaluate(stored, stored.config.sample.section, stored.config.loss)
         if isinstance(run, RunResult):
             return cls.of_result(stored, run, refitted=_answer(run) != _answer(own))
-        return cls.of_result(stored, own)
+        return cls.of_result(stored, with_difference_told(beside_stored(stored, own)))
 
     @property
     def kind(self) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...analysis import LengthsFit, LossFit, ThermalFit
 from ..points import length_means
+from ..wording import thermal_findings
 from .subject import Subject
 
 _MOST_ROWS = 2001
@@ -33,6 +34,11 @@ def sample_facts(subject: Subject) -> list[tuple[str, str]]:
     if subject.kind == "thermal":
         facts += [("Wall", f"{section.wall * 1e3:g} mm"), ("Cross-section", f"{section.area * 1e6:.4g} mm²")]
     return facts
+
+
+def fit_findings(subject: Subject) -> list[tuple[str, str]]:
+    found = thermal_findings(subject.fit) if isinstance(subject.fit, ThermalFit) else []
+    return [(name, text.replace("+/-", "±").replace(" uW", " µW")) for name, text in found]
 
 
 def points_table(subject: Subject) -> Table | None:

@@ -26,7 +26,9 @@ def time_figure(stored: StoredRun, title: str) -> Figure | None:
     for table in tables:  # one by one, so that no line crosses the pause between two
         for axes, values in zip(panels, (table[_HOT], table[_COLD], 1e3 * table[_POWER]), strict=True):
             axes.plot(table[_TIME] / seconds, values, color=BLUE, linewidth=1)
-    _mark_windows(panels, [step for step in stored.steps if isinstance(step, ThermalStep)], seconds)
+    _mark_windows(
+        panels, [step for step in stored.steps if isinstance(step, ThermalStep)] + stored.returns, seconds
+    )
     if hot.collections:
         add_legend(figure, hot)
     hot.set_ylabel("Hot end (K)")

@@ -1,17 +1,21 @@
 """From a stored run to its result."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from ...analysis import InputError, Material, Section, ThermalFit, Waveguide
+from ...analysis import InputError, Material, Section, Waveguide
+from ..config.loading import amended
 from ..config.schema import LossTable
+from ..wording import describe_difference
 from .result import RunResult
 from .steps import HeatedSteps
 from .stored import StoredRun
 from .sweeps import fit_sweeps
 
+_SAME_FACTOR = 1e-5  # another computer may round otherwise
 _ENDINGS = {"incomplete": "incomplete", "aborted": "incomplete (aborted)", "failed": "incomplete (failed)"}
 
 
@@ -26,13 +30,18 @@ def fit_run(
     temperature: float | None = None,
     conductivity: float | None = None,
     keep_outliers: bool | None = None,
+    config: str | PathLike[str] | None = None,
 ) -> RunResult:
-    """Fit a stored run again, with any of its config's values replaced (SI). The folder is not changed.
+    """Fit a run's readings again, with any of its config's values replaced (SI). The folder is not changed.
 
-    ``tolerances`` replaces those that it names. The last three apply to a loss run.
+    ``config`` is a file whose sample, parasitics and tolerances stand in for the run's own, and the other
+    arguments outrank it. ``tolerances`` replaces those that it names. ``temperature``, ``conductivity``
+    and ``keep_outliers`` apply to a loss run.
     Raises ``InputError`` if there is nothing to fit.
     """
     stored = StoredRun.open(Path(run))
+    if config is not None:
+        stored = dataclasses.replace(stored, config=amended(stored.config, Path(config)))
     sample = _given(guide=waveguide, length=length, wall=wall, material=material)
     sweep = _given(temperature=temperature, conductivity=conductivity, keep_outliers=keep_outliers)
     loss = stored.config.loss
@@ -44,7 +53,20 @@ def fit_run(
     result, problem = evaluate(stored, section, loss and loss.model_copy(update=sweep), tolerances)
     if problem:
         raise InputError(f"{run}: {problem}")
-    return result
+    result = beside_stored(stored, result)
+    # Whoever changed one value by hand expects another factor, and needs no warning of it.
+    return result if sample or sweep or tolerances else with_difference_told(result)
+
+
+def beside_stored(stored: StoredRun, result: RunResult) -> RunResult:
+    before = stored.factor()
+    differs = result.fit and before and not math.isclose(result.fit.factor, before, rel_tol=_SAME_FACTOR)
+    return dataclasses.replace(result, stored_factor=before) if differs else result
+
+
+def with_difference_told(result: RunResult) -> RunResult:
+    told = describe_difference(result)
+    return dataclasses.replace(result, warnings=(*result.warnings, told)) if told else result
 
 
 def evaluate(
@@ -57,12 +79,13 @@ def evaluate(
 ) -> tuple[RunResult, str | None]:
     """The result, and why it has no fit if it has none."""
     manifest, last = stored.manifest, stored.manifest.segments[-1]
-    config, heated = stored.config, HeatedSteps(stored.steps, stored.config, section)
-    warnings = heated.warnings(simulated=manifest.simulated)
+    config, heated = stored.config, HeatedSteps(stored, section)
+    warnings = heated.warnings()
     declared = dataclasses.replace(heated.tolerances(), **{**config.tolerances.given, **(tolerances or {})})
     fit, problem = None, None
     try:
-        fit = fit_sweeps(stored, section, loss, declared) if loss else heated.fit(declared)
+        fit_points = heated.fit_as_stored if as_stored else heated.fit
+        fit = fit_sweeps(stored, section, loss, declared) if loss else fit_points(declared)
         warnings += fit.warnings
     except InputError as error:
         problem = str(error)
@@ -83,7 +106,7 @@ def evaluate(
         name=stored.config.sample.name,
         section=section,
         fit=fit,
-        steps=heated.results(fit if isinstance(fit, ThermalFit) else None),
+        steps=heated.results(),
         warnings=tuple(warnings),
     )
     return result, problem

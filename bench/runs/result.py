@@ -16,7 +16,7 @@ class StepResult:
     """The sample's two ends, and the steady heat ``power_w`` that it conducts, after all corrections.
 
     ``heater_w`` is the steady heat before them. ``target_k`` is None where a power was set.
-    ``rise_u_k`` is the standard uncertainty of the difference between the ends, from noise and settling.
+    ``rise_u_k`` is the standard uncertainty that the readings leave, as kelvin between the ends.
     """
 
     number: int
@@ -31,7 +31,10 @@ class StepResult:
 
 @dataclass(frozen=True)
 class RunResult:
-    """``fit`` is None when nothing could be fitted. ``outputs_off`` is None when the run was killed."""
+    """``fit`` is None when nothing could be fitted. ``outputs_off`` is None when the run was killed.
+
+    ``stored_factor`` is the one that the run ended with, if this is a later fit that differs from it.
+    """
 
     run: Path
     kind: str
@@ -46,6 +49,7 @@ class RunResult:
     fit: ThermalFit | LossFit | None
     steps: tuple[StepResult, ...]
     warnings: tuple[str, ...]
+    stored_factor: float | None = None
 
     @property
     def labels(self) -> list[str]:
@@ -63,7 +67,9 @@ class RunResult:
         summary = fit_summary(self.fit) | {"warnings": list(self.warnings), "run": str(self.run)}
         summary |= {name: getattr(self, name) for name in names}
         if self.kind == "thermal":
-            summary["steps"] = self._step_rows()
+            summary |= {"steps": self._step_rows()} | ({} if self.fit else _thermal_summary(None))
+        if self.stored_factor is not None:
+            summary["stored_factor"] = self.stored_factor
         return summary
 
     def table(self) -> pd.DataFrame:
@@ -96,11 +102,29 @@ def fit_summary(fit: ThermalFit | LossFactor | None) -> dict[str, Any]:
         }
     summary = {name: getattr(fit, name) for name in ("factor", "factor_u", "points", "reference")}
     summary |= {"statistical_u": fit.statistical_u, "budget": [asdict(term) for term in fit.budget]}
+    if isinstance(fit, ThermalFit):
+        summary |= _thermal_summary(fit)
     if isinstance(fit, LossFit):
         summary |= {"out_of_band": fit.out_of_band, "glitches": int(fit.glitch.sum())}
     if isinstance(fit, LossFactor):
         summary |= {key: getattr(fit, key) for key in ("effective_conductivity", "effective_conductivity_u")}
     return summary | {"warnings": list(fit.warnings)}
+
+
+def _thermal_summary(fit: ThermalFit | None) -> dict[str, Any]:
+    closures = fit.closures if fit else ()
+    return {
+        "chi_squared": fit and fit.chi_squared,
+        "stray_heat_w": fit and fit.stray_heat,
+        "stray_heat_u_w": fit and fit.stray_heat_u,
+        "offset_k": fit and fit.offset,
+        "offset_u_k": fit and fit.offset_u,
+        "closure": max((each.left for each in closures), key=abs, default=None),
+        "closures": [
+            {"hot_k": each.hot, "seen": each.seen, "left": each.left, "noise": each.noise}
+            for each in closures
+        ],
+    }
 
 
 def loss_table(fit: LossFit) -> pd.DataFrame:

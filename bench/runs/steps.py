@@ -1,56 +1,58 @@
-"""From a thermal run's finished steps to its factor."""
+"""From a thermal run's readings and finished steps to its factor."""
 
 import dataclasses
 import math
-from collections.abc import Sequence
 
-from ...analysis import Baseline, Section, ThermalFit, Tolerances, fit_thermal
+import numpy as np
+
+from ...analysis import Baseline, InputError, Section, ThermalFit, Tolerances, fit_thermal
+from ...analysis.fits.thermal.estimate import fit_record
 from ...analysis.fits.thermal.points import NEARLY, USUAL_OFFSET
-from ..config.schema import Config
-from .records import Step, ThermalStep
+from ...analysis.fits.thermal.record import Log, Record, Window
+from . import records
+from .records import ThermalStep
 from .result import StepResult
+from .stored import StoredRun
 
-_RESISTIVE_LEADS = 0.015
 _POWER_SHORTFALL = 0.8
 _CLEAR_RISE = 5.0  # standard uncertainties
+_EVERY_POLL = 0.6  # seconds; at a longer sample_interval, but for 1 s, format 1 logged only some polls
 
 
 class HeatedSteps:
-    """The last attempt at each step, with the baseline's offset taken from its hot reading."""
+    """The last attempt at each step."""
 
-    def __init__(self, steps: Sequence[Step], config: Config, section: Section) -> None:
-        self._config, self._section = config, section
-        latest = {step.number: step for step in steps if isinstance(step, ThermalStep)}
+    def __init__(self, stored: StoredRun, section: Section) -> None:
+        self._stored, self._config, self._section = stored, stored.config, section
+        latest = {step.number: step for step in stored.steps if isinstance(step, ThermalStep)}
         self._baseline = baseline = latest.pop(0, None)
-        self._offset = baseline.rise_k if baseline else 0.0
+        self._rest = baseline.rise_k if baseline else 0.0
+        # Until the fit has told them apart, a small rise with no power counts as an offset.
+        self._offset = self._rest if abs(self._rest) < USUAL_OFFSET else 0.0
         self._steps = [step for _, step in sorted(latest.items())]
         self._steady = [step for step in self._steps if not self._why_left_out(step)]
+        self._fitted: dict[int, dict[str, float]] = {}
 
     def _why_left_out(self, step: ThermalStep) -> str | None:
-        hot = step.hot_k - self._offset
         if step.skipped:
             return f"step {step.number}, at {step.target_k:g} K, was skipped: {step.skipped}"
         if not step.settled:
             return f"step {step.number} did not settle within step_timeout, and was left out of the fit"
         # A coarse read-back cannot see an open heater at a small current, but the block can.
         doubt = math.hypot(step.rise_u_k, self._baseline.rise_u_k if self._baseline else 0.0)
-        if not hot - step.cold_k > _CLEAR_RISE * doubt:
+        if not step.rise_k - self._rest > _CLEAR_RISE * doubt:
             return (
                 f"in step {step.number} the block did not warm, and it was left out; "
                 "is the heater open, or the hot sensor loose?"
             )
         low, high = self._section.material.valid_range("thermal_conductivity")
-        if step.cold_k < NEARLY * low or hot > high:
-            ends = f"{step.cold_k:.4g} K to {hot:.4g} K"
+        if step.cold_k < NEARLY * low or step.hot_k - self._offset > high:
+            ends = f"{step.cold_k:.4g} K to {step.hot_k - self._offset:.4g} K"
             return f"step {step.number}, from {ends}, is off the reference curve, and was left out"
         return None
 
-    def warnings(self, *, simulated: bool) -> list[str]:
+    def warnings(self) -> list[str]:
         warnings = []
-        if abs(self._offset) > USUAL_OFFSET and not self._config.parasitics.emissivity:
-            warnings.append(
-                f"with no power the sensors differ by {self._offset:.3g} K; stray heat is not an offset"
-            )
         for step in self._steps:
             if reason := self._why_left_out(step):
                 warnings.append(reason)
@@ -59,25 +61,17 @@ class HeatedSteps:
                     f"in step {step.number} the supply could give only {step.power_w * 1e3:.4g} mW"
                 )
         heater, thermal = self._config.instruments.heater, self._config.thermal
-        if thermal and thermal.temperatures:
-            warnings += self._about_leads(simulated=simulated)
+        declared = "leads" in self._config.parasitics.model_fields_set
+        if thermal and thermal.temperatures and not (declared or self._stored.manifest.simulated):
+            warnings.append(
+                "no leads are declared, and the heat that wires conduct and store can add 1 % or more"
+            )
         colds = [step.cold_k for step in (self._baseline, *self._steady) if step]
         if len(colds) > 1 and max(colds) - min(colds) < 1e-9:
             warnings.append(f"the cold sensor never moved from {colds[0]:g} K; see that it is not frozen")
         if heater and thermal and (powers := [step.power_w for step in self._steady]):
             warnings += heater.warnings(min(powers), max(powers), thermal.max_power)
         return warnings
-
-    def _about_leads(self, *, simulated: bool) -> list[str]:
-        declared = self._config.parasitics
-        if "leads" not in declared.model_fields_set and not simulated:
-            return ["no leads are declared, and in hold mode the heat that wires store can add 1 % or more"]
-        if any(declared.lead_resistance > _RESISTIVE_LEADS * step.heater_ohms for step in self._steady):
-            return [
-                f"the current leads have over {_RESISTIVE_LEADS:.1%} of the heater's resistance, and in "
-                "hold mode the heat that they keep from the ramps can move a point by 1 %"
-            ]
-        return []
 
     def tolerances(self) -> Tolerances:
         """The defaults, with the heater's own accuracy at these powers."""
@@ -88,12 +82,37 @@ class HeatedSteps:
         return Tolerances(power=sum(each) / len(each))
 
     def fit(self, tolerances: Tolerances) -> ThermalFit:
+        """From the raw readings. The steps say only when the block was held, or had settled."""
+        if not self._steady:
+            raise InputError("there is no steady point to fit")
+        if self._power_went_unlogged():
+            fit = self.fit_as_stored(tolerances)
+            remark = "this run did not log every change of its power, so its stored points were fitted"
+            return dataclasses.replace(fit, warnings=(remark, *fit.warnings))
+
+        parasitics, declared = self._config.parasitics.paths, self._config.parasitics.model_fields_set
+        if "diode_current" not in declared and self._baseline:
+            parasitics = dataclasses.replace(parasitics, diode_current=self._baseline.diode_a or 0.0)
+        joints = bool({"hot_joint", "cold_joint"} & declared)
+        estimate = fit_record(self._section, self._record(), parasitics, tolerances, joints_declared=joints)
+        self._keep(estimate.fit, heater_w=estimate.heater.tolist(), rise_u_k=estimate.rise_u.tolist())
+        return estimate.fit
+
+    def _power_went_unlogged(self) -> bool:
+        thermal, segments = self._config.thermal, self._stored.manifest.segments
+        if not (thermal and thermal.temperatures) or thermal.sample_interval == 1:
+            return False
+        old = any(not segments[step.segment - 1].marked for step in self._steady)
+        return old and thermal.sample_interval > _EVERY_POLL
+
+    def fit_as_stored(self, tolerances: Tolerances) -> ThermalFit:
+        """From the points that a run of format 1 worked out as it went."""
         steady, baseline = self._steady, self._baseline
-        return fit_thermal(
+        fit = fit_thermal(
             self._section,
             power=[step.power_w for step in steady],
             cold=[step.cold_k for step in steady],
-            hot=[step.hot_k - self._offset for step in steady],
+            hot=[step.hot_k - self._rest for step in steady],
             temperature_u=[step.noise_k for step in steady],
             settling_u=[step.settling_k for step in steady],
             baseline=baseline and Baseline(baseline.cold_k, baseline.rise_u_k),
@@ -102,25 +121,62 @@ class HeatedSteps:
             lead_storage=[step.lead_storage_w for step in steady],
             tolerances=tolerances,
         )
+        self._keep(fit)
+        return fit
 
-    def results(self, fit: ThermalFit | None) -> tuple[StepResult, ...]:
-        results = {
-            step.number: StepResult(
-                step.number,
-                step in self._steady,
-                step.target_k,
-                step.hot_k - self._offset,
-                step.cold_k,
-                step.power_w,
-                step.power_w,
-                step.rise_u_k,
+    def results(self) -> tuple[StepResult, ...]:
+        """As the last fit found them, or else as they were read."""
+        return tuple(
+            dataclasses.replace(
+                StepResult(
+                    step.number,
+                    step in self._steady,
+                    step.target_k,
+                    step.hot_k - self._offset,
+                    step.cold_k,
+                    step.power_w,
+                    step.power_w,
+                    step.rise_u_k,
+                ),
+                **self._fitted.get(step.number, {}),
             )
             for step in self._steps
-        }
-        if fit:
-            columns = (fit.hot.tolist(), fit.cold.tolist(), fit.conducted.tolist())
-            for step, hot, cold, heat in zip(self._steady, *columns, strict=True):
-                results[step.number] = dataclasses.replace(
-                    results[step.number], hot_k=hot, cold_k=cold, power_w=heat
-                )
-        return tuple(results.values())
+        )
+
+    def _keep(self, fit: ThermalFit, **columns: list[float]) -> None:
+        columns |= {"hot_k": fit.hot.tolist(), "cold_k": fit.cold.tolist(), "power_w": fit.conducted.tolist()}
+        for index, step in enumerate(self._steady):
+            self._fitted[step.number] = {name: values[index] for name, values in columns.items()}
+
+    def _record(self) -> Record:
+        """What came after a segment's last good step may be the fault that ended it, and is left out."""
+        returns = [each for each in self._stored.returns if not self._why_left_out(each)]
+        ends: dict[int, float] = {}
+        for step in filter(None, (self._baseline, *self._steady, *returns)):
+            ends[step.segment] = max(step.to_s, ends.get(step.segment, step.to_s))
+        segments = sorted(ends)
+
+        def windows(first: ThermalStep) -> list[Window]:
+            visits = [first, *(each for each in returns if each.number == first.number)]
+            return [Window(segments.index(each.segment), each.from_s, each.to_s) for each in visits]
+
+        return Record(
+            [self._log(segment, ends[segment]) for segment in segments],
+            [windows(step) for step in self._steady],
+            windows(self._baseline) if self._baseline else [],
+            heater_resistance=float(np.median([step.heater_ohms for step in self._steady])),
+        )
+
+    def _log(self, segment: int, end: float) -> Log:
+        rows, path = self._stored.readings(segment), self._stored.folder / records.readings_name(segment)
+        columns = rows[["Time (s)", "Power (W)", "Cold (K)", "Hot (K)"]].to_numpy(dtype=float)
+        columns = columns[: np.searchsorted(columns[:, 0], end + 1e-3)]
+        thermal = self._config.thermal
+        assert thermal
+        if not len(columns) or columns[-1, 0] < end - 2 * thermal.sample_interval - 2:
+            raise InputError(f"{path} is missing or cut short; `coldguide replay` can make it again")
+        if not (
+            np.isfinite(columns).all() and (columns[:, 2:] > 0).all() and (np.diff(columns[:, 0]) >= 0).all()
+        ):
+            raise InputError(f"{path} is damaged: it has a row that is no reading, or is out of order")
+        return Log(*columns.T)

@@ -1,5 +1,6 @@
 """Reading a run folder. Its files are only ever parsed as data: nothing that they name is loaded."""
 
+import contextlib
 import io
 import json
 from dataclasses import dataclass, field
@@ -61,6 +62,12 @@ class StoredRun:
             return pd.DataFrame(columns=columns, dtype=float)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(f"{path} is damaged: {str(error).strip()}") from None
+
+    def factor(self) -> float | None:
+        """The one in its ``result.json``, if it got so far and that can be read."""
+        with contextlib.suppress(InputError, KeyError, TypeError, ValueError):
+            return float(_json(self.folder / records.RESULT)["factor"])
+        return None
 
     def end_of(self, segment: int) -> float:
         """When it ended on the bench's clock, or was last heard of."""

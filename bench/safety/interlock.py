@@ -11,15 +11,12 @@ from ..errors import MeasurementError
 from .ceiling import SLOWEST_LAG, Ceiling
 from .coasting import COASTING_SECONDS, Coasting, judge_coasting
 from .frozen import FrozenWatch
+from .pace import Pace
 from .stillness import Stillness
 from .trend import Trend
 
 T = TypeVar("T")
 
-# A cold head ripples at 1 to 1.4 Hz. Polls on a beat near that would always meet the ripple in one phase,
-# and it would pass for an offset. So they are either well faster, or a second apart and late by these parts.
-_FASTER_THAN_RIPPLE = 0.6
-_STAGGER = (0.0, 0.25, 0.5, 0.75, 1.0, 0.75, 0.5, 0.25)
 _POWER_JUMP = 0.05
 _BLIND_HEATING, _BLIND_IDLE = 2.5, 30.0  # seconds for which an instrument may fail, with and without power
 _RETRY_PAUSE = 0.2
@@ -52,9 +49,8 @@ class Sample:
 
 
 class Interlock:
-    """Reads at least once a second, and hands ``log`` one sample in each ``interval``.
+    """Reads about once a second or faster, and hands ``log`` one sample in each ``interval``.
 
-    Its decisions rest on the readings and their own times, never on the clock, so that they replay.
     It may give the heater less than was asked for, to test the hot sensor or to keep the block under the
     limit. Each sample has the power that really flowed.
     """
@@ -71,11 +67,8 @@ class Interlock:
     ) -> None:
         self._thermometer, self._heater, self._clock = thermometer, heater, clock
         self._limits, self._log, self._section = limits, log, section
-        self._polls_per_row = (
-            int(interval) if interval % 1 == 0 else math.ceil(interval / _FASTER_THAN_RIPPLE)
-        )
-        self._period = interval / self._polls_per_row
-        self._polls, self._slot = 0, -math.inf
+        self._pace = Pace(clock, interval)
+        self._unlogged: Sample | None = None
         self._asked = self._watts = self._flowing = self._flicker = 0.0
         self._hot, self._trend, self._cold = FrozenWatch(), Trend(), Stillness()
         self._ceiling: Ceiling | None = None  # from the first power on
@@ -124,6 +117,12 @@ class Interlock:
             return self._poll()
         return sample
 
+    def log_last(self) -> None:
+        """A row's power must have flowed since the row before, so one is logged before every change."""
+        if sample := self._unlogged:
+            self._unlogged = None
+            self._log(sample)
+
     def hot_sensor_is_live(self) -> bool:
         """Ask before trusting a steady reading: a frozen sensor is the steadiest of all."""
         return self._is_faint() or not self._hot.is_worth_testing() or self._test_hot_sensor()
@@ -158,23 +157,21 @@ class Interlock:
     def _apply(self, watts: float) -> None:
         if watts > self._watts:
             self._raised_at = self._last_good or 0.0
+        self.log_last()
         self._watts, self._flowing = watts, 0.0
         self._persist(lambda: self._heater.set_power(watts))
 
     def _poll(self) -> Sample:
-        stagger = _STAGGER[self._polls % len(_STAGGER)] if self._period == 1 else 0.0
-        now = self._clock.now()
-        self._slot = max(self._slot + self._period, now - stagger)
-        self._clock.sleep(self._slot + stagger - now)
+        row_is_due = self._pace.wait()
         sample = self._persist(self._read)
         self._last_good = sample.time
         self._follow_heater(sample)
         self._follow_sensors(sample)
         self._last = sample
         fault = self._fault(sample) or self._coming_fault(sample)
-        if fault or self._polls % self._polls_per_row == 0:
-            self._log(sample)
-        self._polls += 1
+        self._unlogged = sample
+        if fault or row_is_due:
+            self.log_last()
         if fault:
             raise MeasurementError(fault)
         self.watch(sample)

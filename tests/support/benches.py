@@ -1,4 +1,4 @@
-"""Configs for tests, as changes to the shipped examples."""
+"""Configs for tests, as changes to the shipped examples. Thermal ones start from the ideal cryostat."""
 
 import json
 import tomllib
@@ -12,6 +12,7 @@ QUICK = {
     "thermal": {"temperatures": None, "powers": ["0.3 mW", "0.7 mW", "1.2 mW"]},
     "sim": {"block_mass": "3 g"},
 }
+IDEAL = {"parasitics": None, "sim": {"cryostat": "ideal"}}
 REFERENCE_KELVIN = [6, 8, 10, 15, 20, 30, 40, 50, 65, 80]
 
 
@@ -38,12 +39,12 @@ def config(example, *changes, path="bench.toml"):
 
 
 def thermal(*changes, path="bench.toml", **tables):
-    return config("thermal-wr22", QUICK, *changes, tables, path=path)
+    return config("thermal-wr22", IDEAL, QUICK, *changes, tables, path=path)
 
 
 def held(kelvins, *changes, path="bench.toml", **tables):
     plan = {"thermal": {"powers": None, "temperatures": [f"{kelvin} K" for kelvin in kelvins]}}
-    return config("thermal-wr22", plan, *changes, tables, path=path)
+    return config("thermal-wr22", IDEAL, plan, *changes, tables, path=path)
 
 
 def heat_errors(result, factor=1.0):

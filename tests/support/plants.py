@@ -19,7 +19,9 @@ STILL = {
 
 
 def configured(declared=None, **sim):
-    return load_config(benches.config("thermal-wr22", {"sim": sim, "parasitics": declared or {}}))[0]
+    return load_config(
+        benches.config("thermal-wr22", benches.IDEAL, {"sim": sim, "parasitics": declared or {}})
+    )[0]
 
 
 class Plant:

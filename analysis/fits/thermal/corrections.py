@@ -5,20 +5,35 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...theory.constants import STEFAN_BOLTZMANN
-from ...theory.parasitics import Lead, Parasitics
+from ...theory.parasitics import JOINT_KELVIN, Lead, Parasitics
 from ...theory.section import Section
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+# A silicon diode's volts at 10 uA, from Lake Shore's DT-670 curve. Other types differ by a few percent.
+_DIODE_KELVIN = (1.4, 4.2, 10.0, 15.0, 20.0, 25.0, 30.0, 50.0, 77.35, 150.0, 300.0, 500.0)
+_DIODE_VOLTS = (1.644, 1.578, 1.384, 1.283, 1.198, 1.125, 1.106, 1.073, 1.028, 0.889, 0.560, 0.091)
 
 
-def stray_heat(section: Section, parasitics: Parasitics, cold: Floats, hot: Floats) -> dict[str, Floats]:
+def declared_heat(section: Section, parasitics: Parasitics, cold: Floats, hot: Floats) -> dict[str, Floats]:
     """What depends on the temperatures alone, by the name of its path."""
     heat = {}
     if parasitics.leads:
         heat["lead conduction"] = -np.sum([_along(lead, cold, hot) for lead in parasitics.leads], axis=0)
     if parasitics.emissivity:
         heat["radiation"] = _radiation(section, parasitics, cold, hot)
+    if parasitics.diode_current:
+        heat["diode heat"] = parasitics.diode_current * np.interp(hot, _DIODE_KELVIN, _DIODE_VOLTS)
+    if parasitics.stray_heat:
+        heat["stray heat"] = np.full_like(hot, parasitics.stray_heat)
     return heat
+
+
+def sample_ends(parasitics: Parasitics, cold: Floats, hot: Floats, heat: Floats) -> tuple[Floats, Floats]:
+    """The sample's own ends, inside the joints. Each joint carries the integral of its conductance."""
+    power = 1 - parasitics.joint_exponent
+    drop = power * JOINT_KELVIN ** (power - 1) * heat
+    ends = (cold**power + parasitics.cold_joint * drop, hot**power - parasitics.hot_joint * drop)
+    return np.maximum(ends[0], 0.0) ** (1 / power), np.maximum(ends[1], 0.0) ** (1 / power)
 
 
 def lead_heating(parasitics: Parasitics, power: Floats, heater_resistance: Floats) -> Floats:
@@ -27,21 +42,24 @@ def lead_heating(parasitics: Parasitics, power: Floats, heater_resistance: Float
 
 
 def rise_without_power(section: Section, parasitics: Parasitics, factor: float, base: float) -> float:
-    """How far, in kelvin, radiation holds the block above the cold plate."""
+    """How far, in kelvin, the declared heat holds the block above the cold plate."""
     from scipy.optimize import brentq
 
-    shield = min(parasitics.shield_temperature, section.material.valid_range("thermal_conductivity")[1])
-    if not parasitics.emissivity or shield <= base:
+    top = section.material.valid_range("thermal_conductivity")[1]
+    if not (parasitics.stray_heat or parasitics.diode_current):
+        top = min(parasitics.shield_temperature, top)
+    if top <= base:
         return 0.0
 
     def excess(hot: float) -> float:
-        stray = stray_heat(section, parasitics, np.array([base]), np.array([hot]))
+        stray = declared_heat(section, parasitics, np.array([base]), np.array([hot]))
         return float(np.sum(list(stray.values())) - factor * section.heat_load(base, hot))
 
-    if excess(shield) > 0:
-        raise InputError("the declared radiation alone would take the block off the reference curve")
-    hot = float(brentq(excess, base, shield, xtol=1e-9))  # pyright: ignore[reportArgumentType]
+    if excess(top) > 0:
+        raise InputError("the declared heat alone would take the block off the reference curve")
+    hot = float(brentq(excess, base, top, xtol=1e-9))  # pyright: ignore[reportArgumentType]
     joints = parasitics.hot_joint + parasitics.cold_joint
+    joints *= (base / JOINT_KELVIN) ** parasitics.joint_exponent
     return hot - base + joints * factor * float(section.heat_load(base, hot))
 
 

@@ -1,6 +1,6 @@
 """One factor from all the points, with its uncertainty budget."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,8 +18,7 @@ from .points import Points, Readings, corrected, onto_curve
 
 REFERENCE_CURVE = "reference curve"  # the budget's term that cancels in a design
 _POINT_FLOOR = 1e-3  # in the weights, no point counts as known to better than this, so none takes them all
-_TREND_FLOOR = 3e-3  # a smaller departure from one factor is not worth a warning
-_UNJUDGED_FLOOR = 1e-2  # the same, for points whose noise is not known
+_UNJUDGED_FLOOR = 1e-2  # points whose noise is not known may be this far from one factor with no warning
 _USUAL_FACTORS = (0.5, 2.0)
 
 
@@ -35,13 +34,30 @@ class Baseline:
 
 
 @dataclass(frozen=True)
+class Closure:
+    """A point at ``hot`` K, on the way up less on the way down, as shares of its heat.
+
+    It was ``seen`` so, and ``left`` once hidden stores of heat were modelled, give or take the ``noise``.
+    """
+
+    hot: float
+    seen: float
+    left: float
+    noise: float
+
+
+@dataclass(frozen=True)
 class ThermalFit:
     """``factor_u`` is the total of the ``budget``, and ``statistical_u`` the part found from the readings.
 
     For each point: the sample's ``cold`` and ``hot`` ends in K, the heat ``conducted`` between them in W,
-    and the conductivity integral in W/m, as ``measured`` (``conducted`` L / A, give or take ``measured_u``
-    of noise and settling) and by ``theory``. Each of the ``corrections`` is the heat in W that would
-    change the point's ratio to theory by as much.
+    and the conductivity integral in W/m, as ``measured`` (``conducted`` L / A, give or take ``measured_u``)
+    and by ``theory``. Each of the ``corrections`` is the heat in W that would change the point's ratio to
+    theory by as much. ``chi_squared`` is that of the points about one factor, if their noise is known.
+
+    A fit of raw readings also has the ``stray_heat`` in W, the hot sensor's ``offset`` in K, the standard
+    uncertainty of each that was fitted, and its ``closures``. Its ``measured_u`` holds every error but those
+    of the sample's sizes and the reference curve; that of ``fit_thermal`` holds noise and settling.
     """
 
     factor: float
@@ -58,6 +74,12 @@ class ThermalFit:
     measured_u: Floats
     theory: Floats
     corrections: Mapping[str, Floats]
+    chi_squared: float | None = None
+    stray_heat: float | None = None
+    stray_heat_u: float | None = None
+    offset: float | None = None
+    offset_u: float | None = None
+    closures: tuple[Closure, ...] = ()
 
 
 def fit_thermal(
@@ -83,8 +105,8 @@ def fit_thermal(
     """
     read = Readings.checked(power, cold, hot, temperature_u, settling_u, heater_resistance, lead_storage)
     parasitics, tolerances = parasitics or Parasitics(), tolerances or Tolerances()
-    points = corrected(section, read, parasitics, 0.0)
-    if baseline and parasitics.emissivity:
+    points = corrected(section, read, parasitics)
+    if baseline and (parasitics.emissivity or parasitics.stray_heat or parasitics.diode_current):
         base = float(onto_curve(section.material, np.array(baseline.kelvin)))
         for _ in range(20):  # the factor and the rise each need the other
             stray_rise = rise_without_power(section, parasitics, float(np.median(points.ratios)), base)
@@ -106,54 +128,72 @@ def fit_thermal(
     found = [("noise", float(np.linalg.norm(weights * noise))), ("noise", float(weights @ zeroing))]
     found.append(("settling", float(np.linalg.norm(weights * settling))))
 
-    def disagree(floor: float) -> bool:
-        return trends.disagree(residuals, np.hypot(own_u, floor), [zeroing, *(moves for _, moves in shared)])
+    def missed(floor: float) -> float:
+        return trends.chi_squared(residuals, np.hypot(own_u, floor), [zeroing, *(each for _, each in shared)])
 
-    judged = bool(own_u.all())
-    if not judged or disagree(0.0):
-        found.append(("scatter", float(np.sqrt(weights @ residuals**2 / max(len(weights) - 1, 1)))))
+    judged, count = bool(own_u.all()), len(weights)
+    if not judged or trends.unlikely(missed(0.0), count):
+        found.append(("scatter", float(np.sqrt(weights @ residuals**2 / max(count - 1, 1)))))
     errors += [unknown_error(name, u, statistical=True) for name, u in found]
     budget = budget_of(factor * (1 + sum(errors)))
 
     material = section.material
-    warnings = _cautions(material, factor, points)
-    if (coldest := read.cold.min()) < (low := material.valid_range("thermal_conductivity")[0]):
+    warnings = cautions(material, factor, points, read)
+    chi_squared = missed(trends.NEGLIGIBLE) if judged else None
+    if trends.unlikely(missed(_UNJUDGED_FLOOR) if chi_squared is None else chi_squared, count):
         warnings.append(
-            f"the base is {(low - coldest) * 1e3:.2g} mK under the start of the reference curve, {low:g} K; "
-            "k was taken as constant over that"
+            trends.describe(material, points.cold, points.hot, residuals, chi_squared, zeroed=bool(baseline))
         )
-    if disagree(_TREND_FLOOR if judged else _UNJUDGED_FLOOR):
-        warnings.append(trends.describe(material, points.cold, points.hot, residuals, zeroed=bool(baseline)))
+    return fit_of(section, points, factor, budget, own_u, chi_squared, warnings)
+
+
+def fit_of(
+    section: Section,
+    points: Points,
+    factor: float,
+    budget: tuple[Term, ...],
+    point_u: Floats,
+    chi_squared: float | None,
+    warnings: Sequence[str],
+) -> ThermalFit:
+    """``point_u`` is each point's standard uncertainty, as a share of it."""
+    material = section.material
     return ThermalFit(
         factor=factor,
         factor_u=total_u(budget),
         statistical_u=statistical_u(budget),
         budget=budget,
-        points=len(weights),
+        points=len(point_u),
         reference=f"k(T) of {material.title} ({material.source('thermal_conductivity')})",
         warnings=tuple(warnings),
         cold=points.cold,
         hot=points.hot,
         conducted=points.conducted,
         measured=points.measured,
-        measured_u=points.measured * own_u,
+        measured_u=points.measured * point_u,
         theory=points.theory,
         corrections=points.corrections,
+        chi_squared=chi_squared,
     )
 
 
-def _tolerated(
-    section: Section, points: Points, baseline: Baseline | None, tolerances: Tolerances
-) -> Iterator[tuple[str, Floats]]:
-    """Each independent source of error, and the share by which its tolerance moves each point."""
+def sample_errors(section: Section, points: Points, tolerances: Tolerances) -> Iterator[tuple[str, Floats]]:
+    """The sizes and the reference curve, and the share by which the tolerance of each moves each point."""
     alike = np.ones_like(points.hot)
     guide, wall, area = section.guide, section.wall, section.area
     yield "length", alike * tolerances.length / section.length
     yield "wall thickness", alike * tolerances.wall * 2 * (guide.a + guide.b + 4 * wall) / area
     for _side in "ab":
         yield "inner sizes", alike * tolerances.inner_size * 2 * wall / area
-    yield "power", alike * tolerances.power
     yield REFERENCE_CURVE, alike * tolerances.reference
+
+
+def _tolerated(
+    section: Section, points: Points, baseline: Baseline | None, tolerances: Tolerances
+) -> Iterator[tuple[str, Floats]]:
+    """Each independent source of error, and the share by which its tolerance moves each point."""
+    yield from sample_errors(section, points, tolerances)
+    yield "power", np.full_like(points.hot, tolerances.power)
     for heat in points.corrections.values():
         yield "corrections", heat / points.conducted * tolerances.corrections
 
@@ -168,7 +208,7 @@ def _tolerated(
             yield "sensor calibration", pattern * tolerance
 
 
-def _cautions(material: Material, factor: float, points: Points) -> list[str]:
+def cautions(material: Material, factor: float, points: Points, read: Readings) -> list[str]:
     warnings = []
     if len(points.hot) == 1:
         warnings.append("one point cannot show whether the sample follows the reference curve")
@@ -176,4 +216,9 @@ def _cautions(material: Material, factor: float, points: Points) -> list[str]:
         warnings.append("the factor is far from 1; check the length, the wall, the material and the sensors")
     if is_below_data(material, coldest := points.cold.min()):
         warnings.append(f"the reference curve has no data under 4 K, and the base is at {coldest:.3g} K")
+    if (coldest := read.cold.min()) < (low := material.valid_range("thermal_conductivity")[0]):
+        warnings.append(
+            f"the base is {(low - coldest) * 1e3:.2g} mK under the start of the reference curve, {low:g} K; "
+            "k was taken as constant over that"
+        )
     return warnings

@@ -1,5 +1,6 @@
 """Steady points as they were read, and as the sample saw them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,9 @@ from numpy.typing import ArrayLike
 from ...arrays import Floats
 from ...errors import InputError
 from ...theory.materials import Material
-from ...theory.parasitics import JOINT_KELVIN, Parasitics
+from ...theory.parasitics import Parasitics
 from ...theory.section import Section
-from .corrections import lead_heating, stray_heat
+from .corrections import declared_heat, lead_heating, sample_ends
 
 NEARLY = 0.99  # of the start of a curve
 USUAL_OFFSET = 0.5  # kelvin; two sound sensors differ by less
@@ -62,11 +63,20 @@ class Points:
         return self.measured / self.theory
 
 
-def corrected(section: Section, read: Readings, parasitics: Parasitics, stray_rise: float) -> Points:
-    """``stray_rise`` is what a baseline wrongly took from the hot readings as an offset, in kelvin."""
+def corrected(
+    section: Section,
+    read: Readings,
+    parasitics: Parasitics,
+    stray_rise: float = 0.0,
+    found: Mapping[str, Floats] | None = None,
+) -> Points:
+    """``stray_rise`` is what a baseline wrongly took from the hot readings as an offset, in kelvin.
+
+    ``found`` are further corrections, in W.
+    """
     block = read.hot + stray_rise
     material, base = section.material, onto_curve(section.material, read.cold)
-    corrections = stray_heat(section, parasitics, base, block)
+    corrections = declared_heat(section, parasitics, base, block) | dict(found or {})
     if read.lead_storage.any():
         corrections["lead storage"] = -read.lead_storage
     if parasitics.lead_resistance:
@@ -74,9 +84,7 @@ def corrected(section: Section, read: Readings, parasitics: Parasitics, stray_ri
         corrections["lead heating"] = lead_heating(parasitics, read.power, read.heater_resistance)
     conducted = read.power + sum(corrections.values())
     _require(conducted > 0, "the declared parasitic paths would carry all of its power")
-    exponent = parasitics.joint_exponent
-    cold = read.cold + parasitics.cold_joint * (read.cold / JOINT_KELVIN) ** exponent * conducted
-    hot = block - parasitics.hot_joint * (block / JOINT_KELVIN) ** exponent * conducted
+    cold, hot = sample_ends(parasitics, read.cold, block, conducted)
     _require(hot > cold, "the declared joints would take all of its temperature difference")
 
     below, cold = onto_curve(material, cold) - cold, onto_curve(material, cold)
@@ -86,7 +94,8 @@ def corrected(section: Section, read: Readings, parasitics: Parasitics, stray_ri
     if parasitics.hot_joint or parasitics.cold_joint:
         corrections["joints"] = conducted * (per_hot * (block - hot) + per_cold * (cold - below - read.cold))
     if stray_rise:
-        corrections["radiation"] = corrections["radiation"] - conducted * per_hot * stray_rise
+        source = next(name for name in ("radiation", "stray heat", "diode heat") if name in corrections)
+        corrections[source] = corrections[source] - conducted * per_hot * stray_rise
     measured = conducted * section.length / section.area
     return Points(cold, hot, conducted, measured, theory, per_hot, per_cold, corrections)
 

@@ -7,27 +7,40 @@ import numpy as np
 from ...arrays import Floats
 from ...theory.materials import Material, get_material
 
+NEGLIGIBLE = 3e-4  # no point is held to less than this share of its heat
 _CHANCE = 1e-3
 _LIKENESS = 0.9  # the correlation with a cause's pattern at which that cause is named
 _FEWEST_FOR_A_PATTERN = 3
 
 
-def disagree(residuals: Floats, own_u: Floats, shared: Sequence[Floats]) -> bool:
-    """A chi-squared test. Each of ``shared`` is how one standard error of one source moves the points."""
+def chi_squared(residuals: Floats, own_u: Floats, shared: Sequence[Floats]) -> float:
+    """Of the points about one factor. Each of ``shared`` is how a standard error of one source moves them."""
+    patterns = np.column_stack([np.zeros_like(residuals), *shared]) / own_u[:, None]
+    variances, axes = np.linalg.eigh(patterns @ patterns.T)
+    level, target = (np.array([1 / own_u, residuals / own_u]) @ axes) / np.sqrt(1 + np.maximum(variances, 0))
+    left = target - level * (level @ target) / (level @ level)
+    return float(left @ left)
+
+
+def unlikely(chi_squared: float, points: int) -> bool:
     from scipy.special import chdtrc
 
-    if len(residuals) < 2:
-        return False
-    # Each source is fitted, at the cost of its square: this spares inverting a covariance matrix.
-    patterns = np.column_stack([np.ones_like(residuals), *shared]) / own_u[:, None]
-    design = np.vstack([patterns, np.eye(len(shared) + 1)[1:]])
-    target = np.concatenate([residuals / own_u, np.zeros(len(shared))])
-    left = target - design @ np.linalg.lstsq(design, target)[0]
-    return bool(chdtrc(len(residuals) - 1, left @ left) < _CHANCE)
+    return points > 1 and bool(chdtrc(points - 1, chi_squared) < _CHANCE)
 
 
-def describe(material: Material, cold: Floats, hot: Floats, residuals: Floats, *, zeroed: bool) -> str:
+def describe(
+    material: Material,
+    cold: Floats,
+    hot: Floats,
+    residuals: Floats,
+    chi_squared: float | None,
+    *,
+    zeroed: bool = False,
+) -> str:
     """The warning for points that disagree. ``zeroed`` says that the sensors were matched at no power."""
+    missed = ""
+    if chi_squared is not None:
+        missed = f" (chi-squared {chi_squared:.0f} for {len(residuals) - 1} degrees of freedom)"
     causes = []
     if len(residuals) >= _FEWEST_FOR_A_PATTERN:
         patterns = _patterns(material, cold, hot, zeroed)
@@ -37,15 +50,15 @@ def describe(material: Material, cold: Floats, hot: Floats, residuals: Floats, *
         ]
     if not causes:
         return (
-            f"the points scatter over {np.ptp(residuals):.1%} about one factor; "
+            f"the points scatter over {np.ptp(residuals):.1%} about one factor{missed}; "
             "look for stray heat, a loose sensor, or a k(T) unlike the reference"
         )
     first, last = np.argmin(hot), np.argmax(hot)
     change = residuals[last] - residuals[first]
     return (
         f"one factor cannot explain a trend: the ratio to theory {'rises' if change > 0 else 'falls'} by "
-        f"{abs(change):.1%} from {hot[first]:.3g} K to {hot[last]:.3g} K; that would come from "
-        f"{', '.join(causes[:3])}, or a k(T) unlike the reference"
+        f"{abs(change):.1%} from {hot[first]:.3g} K to {hot[last]:.3g} K{missed}; "
+        f"that would come from {', '.join(causes[:3])}, or a k(T) unlike the reference"
     )
 
 

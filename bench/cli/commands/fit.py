@@ -54,6 +54,10 @@ Curve = Annotated[
 @app.command()
 def run(
     run: RunFolder,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take the sample, parasitics and tolerances from this config."),
+    ] = None,
     waveguide: Annotated[str | None, WAVEGUIDE] = None,
     length: Annotated[str | None, LENGTH] = None,
     wall: Annotated[str | None, WALL] = None,
@@ -70,7 +74,7 @@ def run(
     report: Report = None,
     as_json: Json = False,
 ) -> None:
-    """Fit a stored run again, say with a corrected length. Its folder is not changed.
+    """Fit a run's readings again, say with a corrected length. Its folder is not changed.
 
     Example: coldguide fit run runs/first --length 23.1mm
     """
@@ -92,8 +96,10 @@ def run(
         temperature=quantity("--temperature", temperature, "K"),
         conductivity=conductivity,
         keep_outliers=keep_outliers or None,
+        config=config,
     )
-    protect([plot, *(exports or [])], [material, *result.run.iterdir()])
+    protect([plot, *(exports or [])], [material, config, *result.run.iterdir()])
+    protect([report], [material, config])
     for path in exports or []:
         export_run(path, result)
     if plot:
@@ -272,7 +278,7 @@ def thermal(
         cold_curve=read_sensor_curve(cold_curve) if cold_curve else None,
     )
     fit = steps.fit(section, tolerances=Tolerances(**options.tolerances(tolerances)))
-    finish_fit(fit, section, file.name, steps.origin, outputs, steps)
+    finish_fit(fit, section, file.name, steps.origin, outputs)
 
 
 def _require_one_each(option: str, values: Sequence[object], samples: Sequence[Path]) -> None:

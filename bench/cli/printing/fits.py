@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....analysis import HeaterSteps, LengthsFit, LossFit, Section, ThermalFit
+from ....analysis import LengthsFit, LossFit, Section, ThermalFit
 from ....analysis.fits.loss.factor import LossFactor
 from ...points import length_means
-from ...wording import describe_section, format_factor
+from ...wording import describe_section, format_factor, thermal_findings
 from .terminal import line, show_warnings, table
 
 THERMAL_HEADINGS = ("Heat\nmW", "Cold\nK", "Hot\nK", "Theta\nW/m", "Theory\nW/m", "Ratio")
 _MOST_ROWS, _LOSS_ROWS = 40, 5
 
 
-def show_thermal_fit(fit: ThermalFit, section: Section, steps: HeaterSteps) -> None:
+def show_thermal_fit(fit: ThermalFit, section: Section) -> None:
     line(describe_section(section))
-    columns = [steps.power * 1e3, steps.cold, steps.hot, fit.measured, fit.theory, fit.measured / fit.theory]
+    columns = [fit.conducted * 1e3, fit.cold, fit.hot, fit.measured, fit.theory, fit.measured / fit.theory]
     forms = ["#.5g", ".4f", ".4f", ".5g", ".5g", ".4f"]
     rows = zip(*(column[:_MOST_ROWS] for column in columns), strict=True)
     table(
@@ -70,6 +70,9 @@ def show_factor(fit: ThermalFit | LossFactor) -> None:
     kind = "Loss" if isinstance(fit, LossFactor) else "Thermal"
     line(f"{kind} factor {format_factor(fit.factor, fit.factor_u)} from {fit.points} points")
     line(f"  against {fit.reference}")
+    if isinstance(fit, ThermalFit):
+        for name, text in thermal_findings(fit):
+            line(f"  {name[0].lower()}{name[1:]}: {text}")
     if isinstance(fit, LossFit):
         line(f"  left out: {fit.out_of_band} points outside the band, and {fit.glitch.sum()} in glitches")
     if isinstance(fit, LossFactor) and (effective := fit.effective_conductivity):

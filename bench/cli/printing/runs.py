@@ -4,7 +4,14 @@ from ....analysis import LossFit, ThermalFit
 from ...operator import say
 from ...runs.records import REPORT
 from ...runs.result import RunResult
-from ...wording import describe_section, format_duration, how_it_ended, labelled, printable
+from ...wording import (
+    describe_difference,
+    describe_section,
+    format_duration,
+    how_it_ended,
+    labelled,
+    printable,
+)
 from .fits import THERMAL_HEADINGS, show_factor, show_loss_table
 from .terminal import line, show_json, show_warnings, table
 
@@ -32,6 +39,8 @@ def show_run(result: RunResult, *, with_files: bool = True) -> None:
         _thermal_table(result)
     if result.fit:
         show_factor(result.fit)
+    if (difference := describe_difference(result)) and difference not in result.warnings:
+        line(f"Note: {difference}")
     show_warnings(result.warnings)
     if with_files:
         line(f"Bench time {format_duration(result.bench_seconds)}. Run folder: {result.run}")

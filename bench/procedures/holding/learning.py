@@ -1,16 +1,13 @@
 """Learning the block from its response to the heater."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ....analysis.arrays import Floats
 from ...safety.interlock import Sample
 from .curves import Curves
 from .delays import SENSOR_LAGS, TUBE_SLOWNESSES, Sensor, Tube
 from .estimate import INFLOW, ROW_SIZE, SEEN, Evidence
-from .wires import Leads
 
 _QUICK, _SLOW = 2.0, 20.0  # seconds of smoothing; a heavy block's slope shows only with the second
 _MODEL_ERROR, _TIMING_ERROR = 0.03, 0.2  # a share of the power, and seconds
@@ -20,23 +17,6 @@ _MISFIT = 0.3  # of the power
 _UPDATE_INTERVAL = 3.0  # seconds between estimates while there is little to learn
 
 
-class Interval(NamedTuple):
-    """Means between two readings, in SI. ``warming`` is the power that a kilogram of copper would store.
-
-    For each guess at a delay, ``seen`` is the power that the sensor has seen, and ``tube`` that which a
-    sample of factor 1 would store. ``leads`` is that which the declared leads store.
-    """
-
-    end: float
-    seconds: float
-    hot: float
-    cold: float
-    warming: float
-    seen: Floats
-    tube: Floats
-    leads: float
-
-
 class BlockModel:
     """``hot`` is the last reading less the sensors' offset, and ``noise`` that of one reading, in kelvin.
 
@@ -44,13 +24,12 @@ class BlockModel:
     It ``fits`` while that is little, and the sensor is surely on the block.
     """
 
-    def __init__(self, curves: Curves, leads: Leads, base: float, offset: float, first: Sample) -> None:
+    def __init__(self, curves: Curves, base: float, offset: float, first: Sample) -> None:
         self.curves, self.offset, self.last = curves, offset, first
         self._base_heat = curves.at(base).heat
         self.hot = first.hot - offset
         self.theory = curves.at(self.hot)
         self.sensor, self.tube = Sensor(), Tube(self.heat(self.hot))
-        self._leads = leads
         self._evidence = Evidence()
         self.fresh: Evidence | None = None  # if set, it is given every row too, and forgets none
         self._update()
@@ -68,13 +47,12 @@ class BlockModel:
     def tube_time(self) -> float:
         return self.theory.tube_time * self.slowness
 
-    def observe(self, sample: Sample, resolution: float) -> Interval:
+    def observe(self, sample: Sample, resolution: float) -> None:
         last, before = self.last, self.theory
         seconds, hot = max(sample.time - last.time, 1e-3), sample.hot - self.offset
         now = self.curves.at(hot)
         seen = self.sensor.advance(seconds, sample.power)
         tube = self.tube.advance(seconds, now.heat - self._base_heat, (now.tube_time + before.tube_time) / 2)
-        leads = self._leads.advance(seconds, hot, sample.current)
         warming = (now.enthalpy - before.enthalpy) / seconds
         inflow = tube + ((now.heat + before.heat) / 2 - self._base_heat)
 
@@ -83,14 +61,12 @@ class BlockModel:
         self.noise = max(math.sqrt(0.98 * self.noise**2 + 0.02 * jitter), resolution / math.sqrt(12))
         self.period += 0.2 * (min(seconds, _QUICK) - self.period)
         self.last, self.hot, self.theory, self._slope = sample, hot, now, slope
-        row = np.concatenate([(warming,), inflow, seen - leads])
+        row = np.concatenate([(warming,), inflow, seen])
         for span, smoothed in self._smoothed.items():
             smoothed += (row - smoothed) * -math.expm1(-seconds / span)
         self._compare()
         self._learn(seconds)
         self.inflow = self.estimate.factor * float(self.estimate.slownesses @ inflow)
-        middle = (sample.hot + last.hot) / 2, (sample.cold + last.cold) / 2
-        return Interval(sample.time, seconds, *middle, warming, seen, tube, leads)
 
     def _terms(self, span: float) -> tuple[float, float, float, float]:
         """The smoothed warming and its noise, and the seen power and the inflow by the estimate."""

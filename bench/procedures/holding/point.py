@@ -1,25 +1,52 @@
-"""One target, from setting out for it until its heat is known or it is given up."""
+"""One target, from setting out for it until it has been held long enough, or is given up."""
 
-import math
-from collections import deque
+import numpy as np
 
+from ....analysis.arrays import Floats
 from ...safety.interlock import Sample
-from .balance import FEWEST_INTERVALS, Balance, best_balance
-from .learning import BlockModel, Interval
+from .learning import BlockModel
 from .regulator import Regulator
 
-_SIGMAS = 4  # ``precision`` is a bound, and this many standard uncertainties
+# ``precision`` is this many standard uncertainties: the first if a short window will do, or the second.
+_SIGMAS, _LEAST_SIGMAS, _SHORT_WINDOW = 4, 2, 60.0
 _ARRIVED = 0.005  # of the rise above the base
-_MOST_INTERVALS = 20_000
+_FEWEST_ROWS = 16
 _LONGEST_GAP = 4.0  # seconds between readings
 _LEAST_RISE = 0.02  # kelvin
 _STALL_SECONDS, _STALL_SHARE = 120.0, 0.02
 _ARRIVING = 8.0  # seconds for the last part of the way, where the heater eases off
-_RELAXING = 6.0  # time constants of the tube that pass before a typical window begins
+_TUBE_TIMES, _SENSOR_LAGS = 2.0, 3.0  # that pass between the arrival and the window
 _RESERVE = 0.97  # feedback needs some power in hand
 
 
+def seconds_to_relax(model: BlockModel, target: float) -> float:
+    tube_time = model.curves.at(target).tube_time * model.slowness
+    return max(_TUBE_TIMES * tube_time, _SENSOR_LAGS * model.lag)
+
+
+def seconds_to_average(model: BlockModel, target: float, precision: float) -> float:
+    """The sensor's noise passes for heat stored in the block, by less as the time to the power 1.5."""
+    if (heat := model.estimate.factor * model.heat(target)) <= 0:
+        return 0.0
+    stored = model.estimate.mass * model.curves.at(target).specific_heat * model.resting_noise
+    best, least = (
+        (12 * model.period * (n * stored / (precision * heat)) ** 2) ** (1 / 3)
+        for n in (_SIGMAS, _LEAST_SIGMAS)
+    )
+    return max(min(best, _SHORT_WINDOW), least)
+
+
+def seconds_to_hold(model: BlockModel, target: float, precision: float, window: float) -> float:
+    return (
+        _ARRIVING
+        + seconds_to_relax(model, target)
+        + max(window, seconds_to_average(model, target, precision))
+    )
+
+
 class HeldPoint:
+    """Its window opens at least ``wait`` seconds after the arrival, and lasts at least ``shortest``."""
+
     def __init__(
         self,
         model: BlockModel,
@@ -30,11 +57,10 @@ class HeldPoint:
         window: float,
     ) -> None:
         self._model, self._regulator, self._base = model, regulator, base
-        self._goal, self._window = precision / _SIGMAS, window
-        self._intervals: deque[Interval] = deque(maxlen=_MOST_INTERVALS)
-        self._balance: Balance | None = None
-        self._judge_at = self._asked = self._resolution = 0.0
-        self._checked = (0.0, model.theory.enthalpy)
+        self._precision, self.shortest, self.wait = precision, window, 0.0
+        self._rows: list[tuple[float, float, float, float]] = []
+        self._asked = self._held = 0.0
+        self._checked = (0.0, model.hot)
         self.target, self.elapsed, self.arrived = target, 0.0, False
         self.skipped = None if target > base + _LEAST_RISE else f"it is not above the base, {base:.4g} K"
 
@@ -44,58 +70,46 @@ class HeldPoint:
 
     def observe(self, sample: Sample, resolution: float) -> None:
         model = self._model
-        interval = model.observe(sample, resolution)
-        self.elapsed += interval.seconds
-        self._resolution = resolution
+        seconds = sample.time - model.last.time
+        model.observe(sample, resolution)
+        self.elapsed += seconds
         near = max(_ARRIVED * (self.target - self._base), 3 * model.noise, resolution)
         if not self.arrived and abs(model.hot - self.target) <= near:
             self.arrived = True
-        if interval.seconds > _LONGEST_GAP or not (self.arrived and self._intervals):
-            self._intervals.clear()
-            self._judge_at = self.elapsed + self._window
-        if self.arrived:
-            self._intervals.append(interval)
-        else:
+        self._held = self._held + seconds if self.arrived and seconds <= _LONGEST_GAP else 0.0
+        if not self._held:
+            self._rows.clear()
+        if self._rows or self._held > max(seconds_to_relax(model, self.target), self.wait):
+            self._rows.append((sample.time, sample.hot, sample.cold, sample.power))
+        if not self.arrived:
             self.skipped = self._out_of_reach(sample.power)
 
-    def is_precise(self) -> bool:
-        if not self.arrived or self.elapsed < self._judge_at or len(self._intervals) < FEWEST_INTERVALS:
-            return False
-        self._balance = balance = best_balance(
-            self._intervals, self._model, self._window, self._goal, self._resolution
-        )
-        if balance.excess(self._goal) <= 1:
-            return True
-        # Judging costs more than a reading does, so wait for most of the time that the noise will need.
-        span = balance.end - balance.start
-        needed = min(balance.noise / (self._goal * abs(balance.heat) or math.inf), 3.0) ** (2 / 3) * span
-        self._judge_at = self.elapsed + max(0.7 * (needed - span), 0.04 * span, self._model.tube_time / 3)
-        return False
+    @property
+    def window(self) -> Floats:
+        """Rows of time, hot, cold and power. For a target that was never held, the last reading stands in."""
+        last = self._model.last
+        return np.array(self._rows or [(last.time, last.hot, last.cold, last.power)])
 
-    def outcome(self) -> Balance:
-        """For a target that was never held, the last reading stands in."""
-        model, last = self._model, self._model.last
-        at_hot = model.estimate.factor * model.theory.conductance
-        return self._balance or Balance(
-            last.time, last.time, last.hot, last.cold, last.power, 0.0, 0.0, at_hot
-        )
+    @property
+    def heat(self) -> float:
+        """The heater's power in the window, less what the block stored."""
+        if len(self._rows) < _FEWEST_ROWS:
+            return self._model.last.power
+        time, hot, _, power = self.window.T
+        capacity = self._model.estimate.mass * self._model.theory.specific_heat
+        given_up = np.cumsum(power * np.diff(time, prepend=time[0])) - capacity * hot
+        return float(np.polyfit(time - time[0], given_up, 1)[0])
+
+    def is_long_enough(self) -> bool:
+        if len(self._rows) < _FEWEST_ROWS or (lasted := self._rows[-1][0] - self._rows[0][0]) < self.shortest:
+            return False
+        return lasted >= seconds_to_average(self._model, self.target, self._precision)
 
     def seconds_left(self) -> float:
-        if not self.arrived:
-            return self._regulator.seconds_between(self._model.hot, self.target) + self.seconds_to_hold(
-                self.target
-            )
-        held = self._intervals[-1].end - self._intervals[0].end if self._intervals else 0.0
-        return max(self.seconds_to_hold(self.target) - held, self._judge_at - self.elapsed, 1.0)
-
-    def seconds_to_hold(self, target: float) -> float:
-        """For the tube to relax, and for the noise of the stored heat to average out."""
-        model, theory = self._model, self._model.curves.at(target)
-        if (heat := model.estimate.factor * model.heat(target)) <= 0:
-            return 0.0
-        stored = model.estimate.mass * theory.specific_heat * model.resting_noise / (self._goal * heat)
-        averaging = (12 * model.period * stored**2) ** (1 / 3)
-        return _ARRIVING + _RELAXING * theory.tube_time * model.slowness + max(self._window, averaging)
+        hold = self.wait + seconds_to_hold(self._model, self.target, self._precision, self.shortest)
+        if self.arrived:
+            return max(hold - self._held, 1.0)
+        return self._regulator.seconds_between(self._model.hot, self.target) + hold
 
     def _out_of_reach(self, power: float) -> str | None:
         model, regulator = self._model, self._regulator
@@ -106,14 +120,14 @@ class HeldPoint:
         if model.fits and flat_out and power > regulator.most / 2 and needed > margin * power:
             return self._too_weak(power)
 
-        since, enthalpy = self._checked
+        since, hot = self._checked
         if (seconds := self.elapsed - since) < max(_STALL_SECONDS, 5 * model.tube_time):
             return None
-        self._checked = (self.elapsed, model.theory.enthalpy)
-        stored = model.estimate.mass * (model.theory.enthalpy - enthalpy) / seconds
+        self._checked = (self.elapsed, model.hot)
+        stored = model.estimate.mass * (model.theory.enthalpy - model.curves.at(hot).enthalpy) / seconds
         if abs(stored) > _STALL_SHARE * max(power, model.inflow):
             return None
-        if flat_out:
+        if flat_out and model.inflow > power / 2:  # or it is a heavy block that has yet to show its weight
             return self._too_weak(power)
         if model.hot > self.target:
             return f"with the heater at its least the block stays at {model.hot:.4g} K"

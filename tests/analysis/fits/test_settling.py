@@ -23,8 +23,8 @@ def accepted(curve, *, tolerance, stepped_from, seed=1, hours=16):
 @pytest.mark.parametrize("step", [15, -15, 0.3])
 def test_an_exponential_is_accepted_only_near_its_end(tau, step):
     state = accepted(lambda t: 80 - step * math.exp(-t / tau), tolerance=0.03, stepped_from=80 - step)
-    assert state.hot == pytest.approx(80, abs=0.03)
-    assert state.end < max(20 * tau, 1200)
+    assert state.window[:, 1].mean() == pytest.approx(80, abs=0.03)
+    assert state.window[-1, 0] < max(20 * tau, 1200)
 
 
 @pytest.mark.parametrize("drift", [3e-5, -3e-5])

@@ -38,7 +38,9 @@ def test_a_run_is_never_overwritten(cli):
 def test_a_corrected_length_scales_each_factor_its_own_way(cli):
     heat = benches.simulate(benches.thermal(), "heat").fit.factor
     loss = benches.simulate(benches.loss(), "loss").fit.factor
-    assert cli("fit", "run", "heat", "--length", "46mm", "--json").json["factor"] == pytest.approx(2 * heat)
+    longer = cli("fit", "run", "heat", "--length", "46mm", "--json").json
+    # Not exactly twice, since a longer tube would also have stored more heat.
+    assert (longer["factor"], longer["stored_factor"]) == (pytest.approx(2 * heat, rel=5e-4), heat)
     assert cli("fit", "run", "loss", "--length", "200mm", "--json").json["factor"] == pytest.approx(loss / 2)
     assert cli("fit", "run", "heat", "--conductivity", "1e6").status == 2
 

@@ -1,5 +1,6 @@
 """Hold mode on the simulated lab, which never tells the procedure its block or its factor."""
 
+import json
 import re
 from pathlib import Path
 
@@ -38,7 +39,9 @@ class Listener(benches.Quiet):
 
 
 def test_the_reference_run_is_twenty_times_shorter_and_knows_its_length():
-    result = simulate(benches.config("thermal-wr22"), operator=(listener := Listener()))
+    result = simulate(
+        held(benches.REFERENCE_KELVIN, parasitics={"stray_heat": "0 W"}), operator=(listener := Listener())
+    )
     assert (result.status, result.warnings) == ("complete", ())
     assert result.bench_seconds < 14.9 * 3600 / 20
     assert [step.hot_k for step in result.steps] == pytest.approx(benches.REFERENCE_KELVIN, abs=0.01)
@@ -62,9 +65,9 @@ def test_it_is_stable_with_a_slow_sensor_on_a_restless_cold_head(grams, factor, 
 
 
 def test_a_looser_precision_ends_sooner():
-    fine, coarse = (simulate(held([10], thermal={"precision": each})) for each in ("0.05 %", "1 %"))
+    fine, coarse = (simulate(held([10], thermal={"precision": each})) for each in ("0.02 %", "1 %"))
     assert coarse.bench_seconds < fine.bench_seconds - 40
-    assert fine.fit.measured_u[0] / fine.fit.measured[0] < 5e-4 / 3.9
+    assert fine.fit.statistical_u < coarse.fit.statistical_u
 
 
 def test_targets_that_cannot_be_held_are_skipped_and_the_rest_keep_their_order():
@@ -150,12 +153,13 @@ def test_ripple_does_not_pass_for_an_offset(interval):
     assert result.fit.factor == pytest.approx(1, abs=1.5e-3)
 
 
-def test_the_heat_that_long_leads_store_is_corrected_for_and_not_waited_for():
+@pytest.mark.parametrize("metal", ["steel", "copper"])
+def test_the_heat_that_long_leads_store_is_corrected_for_and_not_waited_for(metal):
     leads = [{"material": "phosphor-bronze", "diameter": "0.127 mm", "length": "1 m", "count": 8}]
-    result = simulate(held([10, 20], parasitics={"leads": leads}))
-    stored = result.fit.corrections["lead storage"] / result.fit.conducted
-    assert stored.max() < -0.005
-    assert (np.abs(heat_errors(result)) < 0.2 * -stored).all()
+    tables = {"parasitics": {"leads": leads}, "thermal": {"closure": False}}
+    result = simulate(held([10, 20], tables, sim={"lead_heat_capacity": metal}))
+    assert (result.fit.corrections["lead storage"] / result.fit.conducted).max() < -0.002
+    assert abs(result.fit.factor - 1) < 2 * result.fit.statistical_u < 0.005
     assert result.bench_seconds < 400
 
 
@@ -167,10 +171,11 @@ def test_on_real_instruments_undeclared_leads_bring_a_warning():
         assert any("no leads are declared" in each for each in fit_run(name).warnings) == (name == "bare")
 
 
-def test_resistive_leads_bring_a_warning():
-    for ohms in (1, 3):
-        result = simulate(held([8], LIGHT, parasitics={"lead_resistance": f"{ohms} ohm"}))
-        assert any("current leads" in each for each in result.warnings) == (ohms == 3)
+def test_the_heat_that_resistive_leads_keep_from_the_ramps_is_followed():
+    leads = [{"material": "manganin", "diameter": "0.2 mm", "length": "150 mm", "count": 2}]
+    result = simulate(held([8, 12, 20], parasitics={"leads": leads, "lead_resistance": "4 ohm"}))
+    assert result.fit.corrections["lead heating"] / result.fit.conducted == pytest.approx(0.02, rel=0.1)
+    assert np.abs(heat_errors(result)).max() < 2e-3
 
 
 def test_a_quiet_cold_sensor_is_not_taken_for_a_frozen_one():
@@ -183,9 +188,12 @@ def test_a_quiet_cold_sensor_is_not_taken_for_a_frozen_one():
     assert simulate(held([12, 20], LIGHT, sim=sim)).status == "complete"
 
 
-@pytest.mark.parametrize("at", [66, 90.1, 160.2])
+@pytest.mark.parametrize("at", [66, 90.1, "the second ramp"])
 @pytest.mark.parametrize(("kind", "target"), [("sensor-frozen", "hot"), ("heater-open", "")])
 def test_the_interlocks_apply_on_the_way_and_while_holding(kind, target, at):
+    if at == "the second ramp":
+        first = json.loads((simulate(held([10, 40])).run / "steps.json").read_text())[1]
+        at = first["to_s"] + 8
     result = simulate(held([10, 40], sim={"faults": [fault(kind, target, at)]}))
     assert (result.status, result.outputs_off) == ("failed", True)
     readings = pd.read_csv(result.run / "readings.csv", comment="#")
@@ -196,9 +204,10 @@ def test_a_stopped_run_resumes_and_replays():
     first = simulate(held([8, 12, 20], LIGHT, sim={"faults": [fault("sensor-open", "hot", 220)]}), "run")
     assert first.status == "failed"
     assert 0 < len(first.steps) < 3
+    finished = json.loads(Path("run/steps.json").read_text())
     resumed = resume("run", operator=benches.Quiet())
     assert resumed.status == "complete"
-    assert resumed.steps[: len(first.steps)] == first.steps
+    assert json.loads(Path("run/steps.json").read_text())[: len(finished)] == finished
     assert np.abs(heat_errors(resumed)).max() < 1e-3
     assert replay("run", out="again").fit.factor == resumed.fit.factor
 

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import benches
@@ -51,7 +52,7 @@ def test_a_base_at_the_start_of_the_curve_and_a_point_beyond_its_end_lose_nothin
     )
     assert (result.status, [step.settled for step in result.steps]) == ("complete", [True, False])
     assert result.fit.factor == pytest.approx(0.8, rel=1e-3)
-    assert "step 2, from 3.99 K to 10.8 K" in result.warnings[0]
+    assert re.search(r"step 2, from 3.99\d? K to 10.8 K", result.warnings[0])
     assert "mK under the start of the reference curve" in result.warnings[-1]
 
 
@@ -102,7 +103,8 @@ def test_the_folder_holds_everything_and_pymeasure_loads_its_data(notes):
     loaded = Results.load("run/readings.csv")
     assert isinstance(loaded.procedure, Procedure)
     assert loaded.procedure.powers == [0.0003, 0.0007, 0.0012]
-    assert loaded.data["Time (s)"].diff().mean() == pytest.approx(5, rel=0.01)
+    between_steps = 2 * len(result.steps) + 1  # a row ends each step, and one comes before each new power
+    assert 0 <= len(loaded.data) - result.bench_seconds / 5 <= between_steps + 2
     assert not loaded.data.isna().any().any()
 
 

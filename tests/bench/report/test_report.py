@@ -195,6 +195,7 @@ def test_corrections_stand_apart_and_a_skipped_target_is_no_point():
     config = benches.held([10, 80], thermal={"max_power": "20 mW"}, parasitics={"lead_resistance": "2 ohm"})
     result = benches.simulate(config, "run")
     page = Page("run/report.html")
-    assert ["1", f"{1e3 * result.fit.corrections['lead heating'][0]:#.3g}"] in page.rows
+    assert "lead heating" in result.fit.corrections
+    assert ["1", *(f"{1e3 * watts[0]:#.3g}" for watts in result.fit.corrections.values())] in page.rows
     assert "Step Target (K) Heater (mW)" in page.text
     assert ["2", "80"] in [row[:2] for row in page.rows]

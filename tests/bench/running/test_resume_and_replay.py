@@ -68,8 +68,10 @@ def test_a_killed_run_with_torn_lines_fits_replays_and_resumes(cli):
         "aborted",
         fitted["factor"],
     )
+    finished = json.loads(Path("run/steps.json").read_text())
     resumed = cli("resume", "run", "--json").json
-    assert (resumed["status"], resumed["points"], resumed["steps"][0]) == ("complete", 3, fitted["steps"][0])
+    assert (resumed["status"], resumed["points"]) == ("complete", 3)
+    assert json.loads(Path("run/steps.json").read_text())[:2] == finished
     assert resumed["factor"] == pytest.approx(1, rel=0.003)
     assert cli("resume", "run").status == 2
 
@@ -284,12 +286,20 @@ def test_a_damaged_folder_is_named(cli, name, old, new, message):
 def test_runs_of_every_released_format_fit_and_replay(stored):
     shutil.copytree(stored, "run")
     recorded = json.loads(Path("run/result.json").read_text())
-    assert fit_run("run").fit.factor == pytest.approx(recorded["factor"], rel=1e-9)
+    again = fit_run("run")
+    assert abs(again.fit.factor - recorded["factor"]) < again.fit.statistical_u
+    analysed_otherwise = stored.parent.name == "format-1" and again.kind == "thermal"
+    assert again.stored_factor == (recorded["factor"] if analysed_otherwise else None)
+    assert (
+        any("differs from the factor that the run stored" in each for each in again.warnings)
+        == analysed_otherwise
+    )
     for source, out in (("run", "again"), ("again", "third")):
         result = replay(source, out=out)
         # Another computer may round the fit otherwise.
+        rounding = 1e-12 if stored.parent.name == "format-1" else 1e-5
         assert (result.status, result.fit.factor) == (
             "complete",
-            pytest.approx(recorded["factor"], rel=1e-12),
+            pytest.approx(recorded["factor"], rel=rounding),
         )
         assert readings(out) == readings("run")

@@ -74,7 +74,7 @@ def test_a_noiseless_sensor_may_come_to_rest_at_once():
     assert (result.status, len(result.steps)) == ("complete", 2)
 
 
-@pytest.mark.parametrize("at", [0, 1300])
+@pytest.mark.parametrize("at", [0, 230])
 @pytest.mark.parametrize("holding", [False, True])
 def test_a_frozen_sensor_at_room_temperature_stops_the_run_in_time(holding, at, peak):
     # The sample is so poor that the power which theory allows would pass the limit.

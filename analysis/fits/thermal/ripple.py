@@ -1,0 +1,46 @@
+"""Taking a cold head's ripple out of the plate's readings. It dies away long before it reaches the block."""
+
+import numpy as np
+
+from ...arrays import Floats
+
+_HERTZ = (0.5, 3.0)  # of any cryocooler
+_ROWS, _LONGEST = 150, 200.0  # a piece is so many rows, and its ripple keeps its beat for so many seconds
+_FEWEST_ROWS = 40
+_HARMONICS = np.arange(1, 4)
+_SEARCHED = 3  # pieces
+_SLOW_ROWS = 5
+
+
+def without_ripple(time: Floats, kelvin: Floats) -> Floats:
+    """Readings that came on a steady beat are left alone, since ripple then looks like a real change."""
+    pieces = np.array_split(np.arange(len(time)), max(len(time) // _ROWS, 1))
+    usable = [rows for rows in pieces if len(rows) >= _FEWEST_ROWS and np.ptp(time[rows]) < 2 * _LONGEST]
+    if not usable:
+        return kelvin
+    hertz = np.arange(*_HERTZ, 0.1 / np.ptp(time[usable[0]]))
+    searched = usable[:: max(len(usable) // _SEARCHED, 1)]
+    beat = float(hertz[np.argmax(sum(_periodogram(time[rows], kelvin[rows], hertz) for rows in searched))])
+    calm = kelvin.copy()
+    for rows in usable:
+        calm[rows] -= _ripple(time[rows] - time[rows].mean(), kelvin[rows], beat)
+    return calm
+
+
+def _periodogram(time: Floats, kelvin: Floats, hertz: Floats) -> Floats:
+    return np.abs(np.exp(2j * np.pi * np.outer(hertz, time - time[0])) @ (kelvin - kelvin.mean())) ** 2
+
+
+def _ripple(time: Floats, kelvin: Floats, hertz: float) -> Floats:
+    """The fundamental may change along the piece, which allows for a beat that is slightly off."""
+    along = time / np.abs(time).max()
+    waves = np.exp(2j * np.pi * hertz * np.outer(time, _HARMONICS))
+    waves = np.column_stack([waves, waves[:, 0] * along, waves[:, 0] * along**2])
+    slow = waves[: len(time) // _SLOW_ROWS * _SLOW_ROWS].reshape(-1, _SLOW_ROWS, waves.shape[1]).mean(axis=1)
+    waves = waves[:, np.mean(np.abs(slow) ** 2, axis=0) < 0.8 * np.mean(np.abs(waves) ** 2, axis=0)]
+    columns = np.column_stack([waves.real, waves.imag])
+    trend = np.vander(along, 3)
+    solution = np.linalg.lstsq(np.hstack([columns, trend]), kelvin, rcond=1e-3)[0]
+    ripple = columns @ solution[: columns.shape[1]]
+    left = kelvin - ripple - trend @ solution[columns.shape[1] :]
+    return ripple if ripple.std() > left.std() else np.zeros_like(ripple)
