@@ -51,8 +51,8 @@ def steady_steps(*, time: ArrayLike, power: ArrayLike, cold: ArrayLike, hot: Arr
     time, power, cold, hot = (np.asarray(values, dtype=float) for values in (time, power, cold, hot))
     if len(time) < FEWEST_ROWS or time[-1] <= time[0]:
         raise InputError(f"a raw log needs at least {FEWEST_ROWS} rows, and a time that advances")
-    (power, cold, hot), spikes = zip(*map(_without_spikes, (power, cold, hot)), strict=True)
-    log = Log(time, power, cold, hot)
+    (calm, cold, hot), spikes = zip(*map(_without_spikes, (power, cold, hot)), strict=True)
+    log = Log(time, calm, cold, hot)
     stretches = [each for each in _holds(log) if each.rows >= FEWEST_ROWS or (each.jumped and each.rows > 2)]
     held = _held(log)
     if not (stretches or held):
@@ -67,12 +67,15 @@ def steady_steps(*, time: ArrayLike, power: ArrayLike, cold: ArrayLike, hot: Arr
     rises[~heated] = rises[heated].min()
     faults = [_fault(*each) for each in zip(stretches, rises, heated, strict=False)]
     steady = [hold for hold, fault in zip(stretches, faults, strict=True) if not fault]
-    stepped = [hold for hold in steady if hold not in zeros]
-    # Between holds the power stays at its limits for a while, and nobody meant those as steps.
-    notes = [] if len(held) > len(stepped) else _notes(stretches, faults)
+    held = [hold for hold in held if hold not in zeros]
+    stepped, notes = [hold for hold in steady if hold not in zeros], _notes(stretches, faults)
+    if held and sum(hold.rows for hold in held) > sum(hold.rows for hold in stepped):
+        # A loop's power has real bursts, and pauses on the way that nobody meant as steps.
+        log, spikes, notes = Log(time, power, cold, hot), spikes[1:], []
+        stepped = [hold for hold in stepped if hold.rows > 2 * max(each.rows for each in held)]
     if sum(spikes):
         notes.insert(0, f"{sum(spikes)} lone wild readings were replaced by the median of their neighbours")
-    points = _with_returns(stepped, [hold for hold in held if hold not in zeros])
+    points = _with_returns(stepped, held)
     if not points:
         raise InputError("; ".join(["no heated step is steady", *notes[-1:]]))
     rests = [hold for hold in steady if hold in zeros] or ([lowest] if held and lowest else [])
@@ -92,6 +95,7 @@ def steady_steps(*, time: ArrayLike, power: ArrayLike, cold: ArrayLike, hot: Arr
 
 def _held(log: Log) -> list[_Hold]:
     level, noise = _level_and_noise(log.hot)
+    typical = float(np.percentile(noise, 25))
     return [
         _Hold(
             float(log.time[rows.start]),
@@ -102,7 +106,7 @@ def _held(log: Log) -> list[_Hold]:
             noise=standard_error(log.hot[rows]),
             to_go=0.0,
         )
-        for rows in held_stretches(log.time, _level_and_noise(log.power)[0], log.cold, level, noise)
+        for rows in held_stretches(log.time, _level_and_noise(log.power)[0], log.cold, level, typical)
     ]
 
 

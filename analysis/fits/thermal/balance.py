@@ -19,6 +19,7 @@ _MOST_PASSES, _SETTLED = 10, 0.05  # they end once the rows' variances change by
 _FIRST_DOUBT, _HEAVY_BLOCK = 0.03, 0.3  # of the power, and kg: what is assumed until the noise is known
 # At the least, as shares. A slow sensor acts as a delay of the power only while heat is linear in T.
 _RAMP_DOUBT, _DELAY_DOUBT, _POWER_NOISE, _OFF_CURVE_DOUBT = 0.01, 0.3, 1e-5, 0.1
+_FINE_STEPS = 4  # in each row, when the stores are followed for the last time
 _LOWEST_KELVIN, _LOWEST_FACTOR = 0.1, 1e-3  # keep a pass that goes astray within the tables
 
 
@@ -56,7 +57,7 @@ class Balance:
     def _first_fit(self) -> list[Term]:
         """With a rough guess at the noise. It returns the delays, which are found with no loose parts."""
         rows, nothing = self.rows, np.zeros_like(self.rows.hot)
-        self._follow_block([np.zeros_like(log.bin_hot) for log in rows.logs], stores_too=True)
+        self._follow_block([np.zeros_like(log.bin_hot) for log in rows.logs], store_steps=1)
         model, target = self._linear(nothing, nothing)
         rough = (_FIRST_DOUBT * (self._flows + rows.switching)) ** 2
         self.noise = Noise(rough + rows.hot_noise(self._capacity, self.per_hot).variance, nothing)
@@ -78,7 +79,8 @@ class Balance:
             pulls = self.noise.whitened(self.noise.whitened(self.residuals), transposed=True)
             # The stores feel the sensor's noise less than the block does, and cost more to follow.
             self._follow_block(
-                self.rows.misread(self._capacity, np.exp(raised[0]) * pulls), stores_too=turn == 1
+                self.rows.misread(self._capacity, np.exp(raised[0]) * pulls),
+                store_steps=_FINE_STEPS * (turn == 1),
             )
             model, target = self._linear(conducted, storing)
             self._fit([*model, *delays], target, self.solution.sizes if turn else None)
@@ -93,7 +95,7 @@ class Balance:
         self.residuals = target - self.design @ self.solution.values
         self.offset = (self.value(OFFSET) or (0.0,))[0]
 
-    def _follow_block(self, misread: list[Floats], *, stores_too: bool) -> None:
+    def _follow_block(self, misread: list[Floats], *, store_steps: int) -> None:
         """The terms follow the block, not its sensor's noise, or least squares would shrink them to hide it.
 
         This is the adjustment of Gauss and Helmert, for errors on both sides of an equation.
@@ -101,11 +103,11 @@ class Balance:
         logs = self.rows.logs
         blocks = [log.bin_hot - error for log, error in zip(logs, misread, strict=True)]
         self._block = list(terms.block_terms(logs, blocks, self._capacities))
-        if stores_too:
+        if store_steps:
             tube = terms.tube(self._section, self._factor)
             leads = self._parasitics.leads
             self._in_rods, self._stores = terms.store_terms(
-                logs, blocks, tube, leads, self._heating, self._typical
+                logs, blocks, tube, leads, self._heating, self._typical, store_steps
             )
         seeming = self.rows.seeming_storage(self._capacity, misread)
         self._expected = self._in_rods | {BLOCK: self._in_rods[BLOCK] + seeming}
@@ -123,7 +125,7 @@ class Balance:
         target = rows.power + sum(self.declared.values()) - sum(self._expected.values())
 
         model = [*self._sample.terms(cold, hot, self._factor), *self._block, *self._stores]
-        model += terms.start_terms(rows.logs, rows.by_log(storing))
+        model += terms.start_terms(rows.logs, rows.by_log(storing), self._least_power)
         if self._has_baseline:
             model.append(terms.offset_term(self.per_hot))
             if parasitics.stray_heat is None:

@@ -8,7 +8,20 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...theory.carried_on import at
 from .noise import Source
-from .record import Means, Record, Window
+from .record import Log, Means, Record, Window
+
+_NEARLY_AT_REST, _LONGEST_LEAD_IN = 1.25, 600.0  # times the baseline's temperature, and seconds
+
+
+def _after_cooling(log: Log, windows: Sequence[Window], baselines: Sequence[Window]) -> Log:
+    """What led up to a first baseline is mostly left out, since nobody knows how warm the stores began."""
+    first = min(windows, key=lambda window: window.start)
+    if first not in baselines:
+        return log
+    begins = int(np.searchsorted(log.time, first.start))
+    early = (log.hot > _NEARLY_AT_REST * log.hot[begins]) | (log.time < first.start - _LONGEST_LEAD_IN)
+    start = int(np.flatnonzero(early[:begins]).max(initial=-1)) + 1
+    return Log(log.time[start:], log.power[start:], log.cold[start:], log.hot[start:])
 
 
 class Rows:
@@ -16,10 +29,10 @@ class Rows:
 
     def __init__(self, record: Record) -> None:
         windows = [window for point in (record.baselines, *record.points) for window in point]
-        self.logs = [
-            Means(log, [each for each in windows if each.log == index])
-            for index, log in enumerate(record.logs)
-        ]
+        self.logs: list[Means] = []
+        for index, log in enumerate(record.logs):
+            own = [each for each in windows if each.log == index]
+            self.logs.append(Means(_after_cooling(log, own, record.baselines), own))
         self._starts = np.cumsum([0] + [len(log.seconds) for log in self.logs])
         self.seconds, self.power, self.cold, self.hot, self.switching, self.cold_variance = (
             np.concatenate([getattr(log, name) for log in self.logs])

@@ -29,20 +29,22 @@ class Store:
     heated: Floats | None = field(default=None, repr=False)
 
 
-def storing(stores: Sequence[Store], seconds: Floats, cold: Floats, hot: Floats) -> Floats:
+def storing(stores: Sequence[Store], seconds: Floats, cold: Floats, hot: Floats, steps: int) -> Floats:
     """The power that each store (column) draws in each interval (row), beyond its steady flow.
 
     ``hot`` is the block's temperature at the intervals' ends, one more than there are rows. Every store
     starts at rest. A node's state is its conductance integrated over temperature, in which flow is linear;
-    all the nodes make one tridiagonal system, stepped by backward Euler.
+    all the nodes make one tridiagonal system, and each interval is so many ``steps`` of backward Euler.
     """
     from scipy.linalg.lapack import dgtsv  # pyright: ignore[reportAttributeAccessIssue]
 
+    hot = np.interp(np.arange(len(seconds) * steps + 1) / steps, np.arange(len(hot)), hot)
+    made = np.column_stack([0 * seconds if store.heated is None else store.heated for store in stores])
+    seconds, cold, made = (np.repeat(each, steps, axis=0) for each in (seconds / steps, cold, made))
     integrals = [integrated(store.conductance) for store in stores]
     top = np.column_stack([at(hot, integral) for integral in integrals])
     bottom = np.column_stack([at(cold, integral) for integral in integrals])
     rods = np.array([store.rod for store in stores])
-    made = np.column_stack([0 * seconds if store.heated is None else store.heated for store in stores])
 
     def by_node(of_rod: Floats, of_lump: float) -> Floats:
         return np.concatenate([of_rod if rod else [of_lump] for rod in rods])
@@ -68,7 +70,8 @@ def storing(stores: Sequence[Store], seconds: Floats, cold: Floats, hot: Floats)
         state = dgtsv(links, inertia + stiffness, links, supply)[3]
         nearest[row] = state[firsts]
     steady = top[1:] - bottom - made * (1 - _SLICES[0]) / 2
-    return (top[1:] - nearest) * above[firsts] - rods * steady
+    drawn = (top[1:] - nearest) * above[firsts] - rods * steady
+    return drawn.reshape(-1, steps, len(stores)).mean(axis=1)
 
 
 def loose_part(specific_heat: Floats, exponent: float, seconds: float, kelvin: float) -> Store:

@@ -23,7 +23,7 @@ _KNOT_SPACING = 0.25  # of the block's heat capacity, in e-folds of temperature
 _LOOSE_TIMES = 8.0 * 2.0 ** np.arange(10)  # seconds
 # What a loose part stores heat as, and the power of T by which its joint conducts.
 _LOOSE_KINDS = (("ss304", 0), ("ss304", 1), ("ss304", 2), ("copper", 1), ("copper", 2), ("copper", 3))
-_START_TIMES = 8.0 * 4.0 ** np.arange(5)
+_START_TIMES = np.array([[8.0, 24.0, 72.0], [220.0, 650.0, 2000.0]])  # seconds, quick and slow
 _FIRST_ROWS = 8
 _SHAPES = np.arange(2, 9)
 _SAME_POINT = 0.02
@@ -44,8 +44,9 @@ _LOOSE_MASS = Spread(
 _DELAY = Spread([0.003, 0.03, 0.3, 3.0, 30.0], [8, 2, 2, 2, 1])  # seconds
 _OFFSET = Spread([0.01, 0.025, 0.07, 0.2, 0.6], [45, 45, 5, 3, 2])  # kelvin
 _STRAY = Spread(1e-7 * 4.0 ** np.arange(10), [8] + [1] * 9)  # watts
-_TILT = Spread([3e-4, 3e-3, 0.03, 0.3], [6, 4, 3, 0.3])  # of k, for each e-fold of temperature
-_SHAPE = Spread([1e-4, 1e-3, 0.01, 0.1], [6, 4, 2, 0.3])
+_OWED = Spread([1e-4, 1e-3, 0.01, 0.1, 1.0], [30, 3, 2, 1, 0.3])
+_TILT = Spread([3e-3, 0.01, 0.03, 0.3], [6, 3, 3, 0.3])  # of k, for each e-fold of temperature
+_SHAPE = Spread([1e-3, 3e-3, 0.01, 0.1], [6, 3, 2, 0.3])
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def delay_terms(logs: Sequence[Means], delay: float) -> list[Term]:
     A far longer one must not be on offer. With loose parts to match, it would smooth both sides of the
     balance, and least squares would take that for a better fit.
     """
-    offered = 2.0 + 1.3 * max(delay, 0.0) >= LAGS
+    offered = 3.0 + 2.0 * max(delay, 0.0) >= LAGS
     lagging = np.vstack([log.lagging for log in logs]) / LAGS
     return [Term(DELAY, column[:, None], _DELAY) for column in lagging.T[offered]]
 
@@ -145,6 +146,7 @@ def store_terms(
     leads: Sequence[Lead],
     heating: float,
     kelvin: float,
+    steps: int,
 ) -> tuple[dict[str, Floats], list[Term]]:
     """What the tube and the leads should store, by part, and the terms for all that is unknown of stores.
 
@@ -170,7 +172,7 @@ def store_terms(
             for index, lead in enumerate(leads)
             for capacity in by_volume
         ]
-        return storing([*loose, sample, *wires], log.seconds, log.cold, block)
+        return storing([*loose, sample, *wires], log.seconds, log.cold, block, steps)
 
     hidden, in_tube, wires = np.hsplit(
         np.vstack(list(map(drawn, logs, blocks))), [len(loose), len(loose) + 1]
@@ -189,17 +191,13 @@ def store_terms(
     return expected, terms
 
 
-def start_terms(logs: Sequence[Means], storing: Sequence[Floats]) -> Iterator[Term]:
-    """What stores still owe from before each log began. It goes by what the block was ``storing`` then."""
+def start_terms(logs: Sequence[Means], storing: Sequence[Floats], least_power: float) -> Iterator[Term]:
+    """What stores still owe from before each log began, if the block was then ``storing`` so many watts."""
     for index, own in enumerate(storing):
-        watts = float(np.abs(own[:_FIRST_ROWS]).mean())
-        fading = [
-            (n == index)
-            * np.exp(-log.bin_time[1:, None] / _START_TIMES)
-            * np.sqrt(_START_TIMES[0] / _START_TIMES)
-            for n, log in enumerate(logs)
-        ]
-        yield Term(HIDDEN, watts * np.vstack(fading), Spread([0.01, 0.1, 1.0], [2, 2, 1]))
+        watts = float(np.abs(own[:_FIRST_ROWS]).mean()) + least_power
+        for times in _START_TIMES:
+            fading = [(n == index) * np.exp(-log.bin_time[1:, None] / times) for n, log in enumerate(logs)]
+            yield Term(HIDDEN, watts * np.vstack(fading), _OWED)
 
 
 def _conductance(material: Material, area: float, length: float) -> Floats:

@@ -8,10 +8,11 @@ from .learning import BlockModel
 from .regulator import Regulator
 
 # ``precision`` is this many standard uncertainties: the first if a short window will do, or the second.
-_SIGMAS, _LEAST_SIGMAS, _SHORT_WINDOW = 4, 2, 60.0
+_SIGMAS, _LEAST_SIGMAS, _SHORT_WINDOW = 6, 2, 100.0
 _ARRIVED = 0.005  # of the rise above the base
 _FEWEST_ROWS = 16
 _LONGEST_GAP = 4.0  # seconds between readings
+_LONGEST_RINGING = 120.0  # seconds after the arrival, for which a swing away starts the hold afresh
 _LEAST_RISE = 0.02  # kelvin
 _STALL_SECONDS, _STALL_SHARE = 120.0, 0.02
 _ARRIVING = 8.0  # seconds for the last part of the way, where the heater eases off
@@ -59,7 +60,7 @@ class HeldPoint:
         self._model, self._regulator, self._base = model, regulator, base
         self._precision, self.shortest, self.wait = precision, window, 0.0
         self._rows: list[tuple[float, float, float, float]] = []
-        self._asked = self._held = 0.0
+        self._asked = self._held = self._since_arrival = 0.0
         self._checked = (0.0, model.hot)
         self.target, self.elapsed, self.arrived = target, 0.0, False
         self.skipped = None if target > base + _LEAST_RISE else f"it is not above the base, {base:.4g} K"
@@ -76,7 +77,10 @@ class HeldPoint:
         near = max(_ARRIVED * (self.target - self._base), 3 * model.noise, resolution)
         if not self.arrived and abs(model.hot - self.target) <= near:
             self.arrived = True
-        self._held = self._held + seconds if self.arrived and seconds <= _LONGEST_GAP else 0.0
+        self._since_arrival += seconds * self.arrived
+        overshooting = abs(model.hot - self.target) > 1.5 * near and self._since_arrival < _LONGEST_RINGING
+        steady = self.arrived and seconds <= _LONGEST_GAP and not overshooting
+        self._held = self._held + seconds if steady else 0.0
         if not self._held:
             self._rows.clear()
         if self._rows or self._held > max(seconds_to_relax(model, self.target), self.wait):
