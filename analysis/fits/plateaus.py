@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -46,9 +45,8 @@ class _Hold:
     creeping: bool = False
 
 
-def steady_steps(*, time: ArrayLike, power: ArrayLike, cold: ArrayLike, hot: ArrayLike) -> HeaterSteps:
+def steady_steps(*, time: Floats, power: Floats, cold: Floats, hot: Floats) -> HeaterSteps:
     """The mean of the end of each point, with the whole record for its fit. Time ascends, in seconds."""
-    time, power, cold, hot = (np.asarray(values, dtype=float) for values in (time, power, cold, hot))
     if len(time) < FEWEST_ROWS or time[-1] <= time[0]:
         raise InputError(f"a raw log needs at least {FEWEST_ROWS} rows, and a time that advances")
     (calm, cold, hot), spikes = zip(*map(_without_spikes, (power, cold, hot)), strict=True)
@@ -81,7 +79,7 @@ def steady_steps(*, time: ArrayLike, power: ArrayLike, cold: ArrayLike, hot: Arr
     rests = [hold for hold in steady if hold in zeros] or ([lowest] if held and lowest else [])
 
     def windows(visits: list[_Hold]) -> list[Window]:
-        return [Window(0, time[each.last.start], time[each.last.stop - 1]) for each in visits]
+        return [Window(0, *time[each.last][[0, -1]].tolist()) for each in visits]
 
     means = [*rests, *(first for first, *_ in points)]
     steps, _ = less_offset(
@@ -111,11 +109,9 @@ def _held(log: Log) -> list[_Hold]:
 
 
 def _overlap(stretch: _Hold, held: _Hold) -> bool:
-    """A hold's rows are the later three quarters of it, and stop a little short of its end."""
-    return (
-        held.last.start - held.rows < stretch.last.stop
-        and stretch.last.start < held.last.stop + held.rows / 3
-    )
+    """A hold's rows are only its later part, and stop a little short of its end."""
+    start, stop = held.last.start - held.rows / 3, held.last.stop + held.rows / 3
+    return stretch.power > held.power / 2 and start < stretch.last.stop and stretch.last.start < stop
 
 
 def _with_returns(stepped: list[_Hold], held: list[_Hold]) -> list[list[_Hold]]:

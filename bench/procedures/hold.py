@@ -35,11 +35,11 @@ class HoldProcedure(HeatedProcedure):
         self._closed, self._began = bool(self.sitting.returns), self.model.last.time
         for number, target in self.unfinished(self.temperatures):
             self._reached = number
-            self.measure(number, target)
+            self.hold_step(number, target)
             if (back := self._return_due()) and back.after == number:
-                self.close(self.done[back.to])
+                self.come_back(self.done[back.to])
 
-    def measure(self, number: int, target: float) -> None:
+    def hold_step(self, number: int, target: float) -> None:
         title = f"Step {number} of {len(self.temperatures)}"
         point = self._set_out(number, target, title)
         back = self._return_due()
@@ -47,7 +47,7 @@ class HoldProcedure(HeatedProcedure):
             point.wait = _CLOSURE_WAIT * self.settle_window
         self.finish("step", self._hold(point, title))
 
-    def close(self, up: ThermalStep) -> None:
+    def come_back(self, up: ThermalStep) -> None:
         """Come back down to that step. If its heat is not as it was, stay and watch the stores run down."""
         self._closed = True
         point = self._set_out(up.number, self.temperatures[up.number - 1], "Closure")

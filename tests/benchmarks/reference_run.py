@@ -1,4 +1,4 @@
-"""Bench time and accuracy of ten points from 6 K to 80 K, held by feedback and by setting and waiting."""
+"""Bench time and accuracy of ten points from 6 K to 80 K on the ideal cryostat, in both modes."""
 
 import json
 
@@ -14,11 +14,11 @@ SAMPLE = Section(get_waveguide("WR-22"), 0.023)
 def measure(case):
     seed, hold = case
     powers = [f"{watts} W" for watts in SAMPLE.heat_load(4, benches.REFERENCE_KELVIN)]
-    changes = {"sim": {"seed": seed}} | (
+    changes = {"sim": {"seed": seed}, "parasitics": {"stray_heat": "0 W"}} | (
         {} if hold else {"thermal": {"temperatures": None, "powers": powers}}
     )
     with scratch():
-        result = benches.simulate(benches.config("thermal-wr22", changes))
+        result = benches.simulate(benches.held(benches.REFERENCE_KELVIN, changes))
         steps = json.loads((result.run / "steps.json").read_text())
         errors = benches.heat_errors(result)
     assert len(errors) == len(powers), result.warnings

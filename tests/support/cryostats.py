@@ -1,5 +1,6 @@
 """The reference run's ten points on troubled cryostats, judged against the simulated truth."""
 
+import json
 import math
 import random
 from dataclasses import dataclass
@@ -126,7 +127,7 @@ def drawn(seed):
 
 @dataclass(frozen=True)
 class Outcome:
-    """Errors and standard uncertainties are shares of the truth."""
+    """Errors and uncertainties are shares of the truth. ``cooling_minutes`` precede the baseline."""
 
     minutes: float
     error: float
@@ -134,6 +135,7 @@ class Outcome:
     point_errors: np.ndarray
     point_u: np.ndarray
     warnings: tuple
+    cooling_minutes: float
 
 
 def bench_u(fit):
@@ -148,8 +150,15 @@ def judged(result, config):
     factor = np.mean(truth / result.section.heat_load(fit.cold, fit.hot))
     errors = fit.conducted / truth - 1
     point_u = fit.measured_u / fit.measured
+    baseline = json.loads((result.run / "steps.json").read_text())[0]["from_s"]
     return Outcome(
-        result.bench_seconds / 60, fit.factor / factor - 1, bench_u(fit), errors, point_u, result.warnings
+        result.bench_seconds / 60,
+        fit.factor / factor - 1,
+        bench_u(fit),
+        errors,
+        point_u,
+        result.warnings,
+        baseline / 60,
     )
 
 

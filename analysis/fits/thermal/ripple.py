@@ -32,15 +32,15 @@ def _periodogram(time: Floats, kelvin: Floats, hertz: Floats) -> Floats:
 
 
 def _ripple(time: Floats, kelvin: Floats, hertz: float) -> Floats:
-    """The fundamental may change along the piece, which allows for a beat that is slightly off."""
+    """Each wave may change along the piece, which allows for a beat that is slightly off."""
     along = time / np.abs(time).max()
     waves = np.exp(2j * np.pi * hertz * np.outer(time, _HARMONICS))
-    waves = np.column_stack([waves, waves[:, 0] * along, waves[:, 0] * along**2])
+    waves = np.column_stack([waves, waves * along[:, None], waves[:, 0] * along**2])
     slow = waves[: len(time) // _SLOW_ROWS * _SLOW_ROWS].reshape(-1, _SLOW_ROWS, waves.shape[1]).mean(axis=1)
     waves = waves[:, np.mean(np.abs(slow) ** 2, axis=0) < 0.8 * np.mean(np.abs(waves) ** 2, axis=0)]
-    columns = np.column_stack([waves.real, waves.imag])
+    columns = np.column_stack([np.real(waves), np.imag(waves)])
     trend = np.vander(along, 3)
     solution = np.linalg.lstsq(np.hstack([columns, trend]), kelvin, rcond=1e-3)[0]
-    ripple = columns @ solution[: columns.shape[1]]
+    ripple = np.asarray(columns @ solution[: columns.shape[1]], dtype=float)
     left = kelvin - ripple - trend @ solution[columns.shape[1] :]
     return ripple if ripple.std() > left.std() else np.zeros_like(ripple)

@@ -39,11 +39,11 @@ class Spread:
 
 _FREE = Spread([1.0])
 _LOOSE_MASS = Spread(
-    1e-6 * 3.0 ** np.arange(8), [400, 10, 8, 6, 4, 2, 0.5, 0.05]
+    [1e-6 * 3**n for n in range(8)], [400, 10, 8, 6, 4, 2, 0.5, 0.05]
 )  # kg of steel, of each kind
 _DELAY = Spread([0.003, 0.03, 0.3, 3.0, 30.0], [8, 2, 2, 2, 1])  # seconds
 _OFFSET = Spread([0.01, 0.025, 0.07, 0.2, 0.6], [45, 45, 5, 3, 2])  # kelvin
-_STRAY = Spread(1e-7 * 4.0 ** np.arange(10), [8] + [1] * 9)  # watts
+_STRAY = Spread([1e-7 * 4**n for n in range(10)], [8] + [1] * 9)  # watts
 _OWED = Spread([1e-4, 1e-3, 0.01, 0.1, 1.0], [30, 3, 2, 1, 0.3])
 _TILT = Spread([3e-3, 0.01, 0.03, 0.3], [6, 3, 3, 0.3])  # of k, for each e-fold of temperature
 _SHAPE = Spread([1e-3, 3e-3, 0.01, 0.1], [6, 3, 2, 0.3])

@@ -1,0 +1,84 @@
+"""The reference run's ten points on cryostats with a real lab's troubles, and only the leads declared.
+
+Name any of labs, effects and random to run those parts alone.
+"""
+
+import sys
+
+import numpy as np
+from harness import benches, cryostats, in_parallel, scratch
+
+SLOW_STORES = ("0.5 g of steel at 30 min", "0.2 g of steel at 5 min")
+MILLIWATTS = ("1 mW of stray heat", "5 mW of stray heat")
+
+
+def outcome(case):
+    sim, kelvins = case
+    with scratch():
+        return cryostats.measure(sim, kelvins=kelvins)
+
+
+def measured(sims, kelvins=benches.REFERENCE_KELVIN):
+    return in_parallel(outcome, [(sim, kelvins) for sim in sims])
+
+
+def summary(title, runs):
+    """Prints it, and returns the shares of the factors and of the points that are within twice their u."""
+    minutes, u = np.array([(run.minutes, run.bench_u) for run in runs]).T
+    misses = np.array([run.error / run.bench_u for run in runs])
+    points = np.concatenate([run.point_errors / run.point_u for run in runs])
+    covered = np.mean(abs(misses) <= 2), np.mean(abs(points) <= 2)
+    print(
+        f"{title}, {len(runs)} runs: minutes {np.median(minutes):.0f} (most {minutes.max():.0f}), "
+        f"bench u {np.median(u):.2%} (most {u.max():.2%}), "
+        f"worst error {max(abs(run.error) for run in runs):.2%}, "
+        f"error / u mean {misses.mean():+.2f} and most {abs(misses).max():.1f}; "
+        f"covered: factors {covered[0]:.1%}, points {covered[1]:.1%}",
+        flush=True,
+    )
+    return covered
+
+
+def labs():
+    met = True
+    for name, kelvins, most_minutes, most_u in (
+        ("ordinary", benches.REFERENCE_KELVIN, 60, 0.004),
+        ("diodes", benches.REFERENCE_KELVIN, 60, 0.004),
+        ("rough", benches.REFERENCE_KELVIN[2:], 120, 0.015),
+    ):
+        runs = measured([{"cryostat": name, "seed": seed} for seed in range(20)], kelvins)
+        factors, points = summary(name, runs)
+        met &= all(run.minutes <= most_minutes and run.bench_u <= most_u for run in runs)
+        met &= factors >= 0.95 and (points >= 0.95 or name == "rough")
+    return met
+
+
+def effects():
+    met = True
+    for seed, (name, keys) in enumerate(cryostats.EFFECTS.items()):
+        half, usual, twice = runs = measured([keys(size) | {"seed": seed} for size in (0.5, 1, 2)])
+        minutes = usual.minutes - usual.cooling_minutes
+        good = (
+            all(abs(run.error) <= 2.5 * run.bench_u for run in runs)
+            and usual.bench_u < (0.01 if name in SLOW_STORES + MILLIWATTS else 0.004)
+            and minutes < (90 if name in SLOW_STORES else 60)
+        )
+        misses = ", ".join(f"{run.error / run.bench_u:+.1f}" for run in (half, usual, twice))
+        print(
+            f"| {name} | {minutes:.0f} | {100 * usual.error:+.2f} | {100 * usual.bench_u:.2f} | {misses} |",
+            "" if good else "MISSED",
+            flush=True,
+        )
+        met &= good
+    return met
+
+
+def random():
+    factors, _ = summary("drawn at random", measured([cryostats.drawn(seed) for seed in range(300)]))
+    return 0.92 <= factors <= 0.98
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (labs, effects, random)}
+    verdicts = [parts[name]() for name in sys.argv[1:] or parts]
+    raise SystemExit(not all(verdicts))
