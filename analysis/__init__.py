@@ -9,7 +9,7 @@ from .fits.heater_steps import HeaterSteps
 from .fits.loss.factor import LossFit, fit_loss
 from .fits.loss.lengths import LengthsFit, fit_lengths
 from .fits.sweeps import Sweep
-from .fits.thermal import Baseline, ThermalFit, fit_thermal
+from .fits.thermal import Baseline, Closure, ThermalFit, fit_thermal
 from .readers.conductivity import read_material
 from .readers.heater_log import read_heater_log
 from .readers.sensor_curve import SensorCurve, read_sensor_curve
@@ -24,6 +24,7 @@ from .uncertainty.tolerances import Tolerances
 
 __all__ = [
     "Baseline",
+    "Closure",
     "Design",
     "Factor",
     "HeaterSteps",

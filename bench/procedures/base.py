@@ -1,12 +1,12 @@
 """What the procedures share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from pymeasure.experiment import Parameter, Procedure
 
-from ...analysis import Parasitics, Section
+from ...analysis import Section
 from ...instruments import Clock
 from ..runs.records import Step, ThermalStep
 
@@ -35,7 +35,6 @@ class Sitting:
     section: Section
     segment: int = 1
     finished: Sequence[Step] = ()
-    parasitics: Parasitics = field(default_factory=Parasitics)
     returns: Sequence[ThermalStep] = ()
 
 

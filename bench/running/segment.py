@@ -71,7 +71,6 @@ def conduct(config: Config, station: Station, writer: RunWriter) -> None:
         config.sample.section,
         writer.segment,
         tuple(writer.steps),
-        config.parasitics.paths,
         tuple(writer.returns),
     )
     procedure = build_procedure(config, sitting)

@@ -63,9 +63,10 @@ class Manifest:
 class ThermalStep:
     """Means of the raw readings from ``from_s`` to ``to_s``. Step 0 is the baseline.
 
-    ``noise_k`` and ``settling_k`` are standard uncertainties of the rise.
-    A step that was held at ``target_k`` has as its ``power_w`` the heater's less what the block stored,
-    and its uncertainties as the kelvin that would make them. ``skipped`` says why a target was given up.
+    They say when the block was steady, and how it read; every result is found afresh from the readings.
+    A step that was held at ``target_k`` has as its ``power_w`` the heater's less what the block stored.
+    ``skipped`` says why a target was given up. Only format 1 has a ``lead_storage_w``, and was fitted from
+    these values, with ``noise_k`` and ``settling_k`` as standard uncertainties of the rise.
     ``diode_a``, on the baseline, is the hot sensor's current if the controller said that it is a diode,
     0 if it is not one, and None if that is unknown.
     """
@@ -89,7 +90,7 @@ class ThermalStep:
 
     @property
     def rise_k(self) -> float:
-        """As read. The baseline's is the sensors' offset."""
+        """As read. The baseline's is the sensors' offset, and what stray heat does."""
         return self.hot_k - self.cold_k
 
     @property

@@ -288,18 +288,13 @@ def test_runs_of_every_released_format_fit_and_replay(stored):
     recorded = json.loads(Path("run/result.json").read_text())
     again = fit_run("run")
     assert abs(again.fit.factor - recorded["factor"]) < again.fit.statistical_u
-    analysed_otherwise = stored.parent.name == "format-1" and again.kind == "thermal"
-    assert again.stored_factor == (recorded["factor"] if analysed_otherwise else None)
-    assert (
-        any("differs from the factor that the run stored" in each for each in again.warnings)
-        == analysed_otherwise
-    )
+    first_format = stored.parent.name == "format-1"
+    if first_format and again.kind == "thermal":
+        assert again.stored_factor == recorded["factor"]
+        assert "differs from the factor that the run stored" in again.warnings[-1]
     for source, out in (("run", "again"), ("again", "third")):
         result = replay(source, out=out)
-        # Another computer may round the fit otherwise.
-        rounding = 1e-12 if stored.parent.name == "format-1" else 1e-5
-        assert (result.status, result.fit.factor) == (
-            "complete",
-            pytest.approx(recorded["factor"], rel=rounding),
-        )
+        # Format 1 gives just what it stored, though another computer may round the fit otherwise.
+        expected = pytest.approx(recorded["factor"], rel=1e-12) if first_format else again.fit.factor
+        assert (result.status, result.fit.factor) == ("complete", expected)
         assert readings(out) == readings("run")
