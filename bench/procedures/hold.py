@@ -16,7 +16,8 @@ from .holding.point import HeldPoint, seconds_to_hold
 from .holding.regulator import Regulator
 
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
-_CLOSURE_WAIT, _LONG_CLOSURE = 2.5, 30  # in settle windows; the first lets quick stores catch up
+_CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
+_LONGER_CLOSURES = (12, 18, 24, 30)  # settle windows
 _POOR = 10  # times the precision
 _PLAIN_OFFSET = 0.05  # kelvin; a larger rise with no power may well be real
 
@@ -45,19 +46,22 @@ class HoldProcedure(HeatedProcedure):
         back = self._return_due()
         if back.to == number if back else not self._closed:  # with no return, only time can show the stores
             point.wait = _CLOSURE_WAIT * self.settle_window
-        self.finish("step", self._hold(point, title))
+        self._record("step", title, self._hold(point), point)
 
     def come_back(self, up: ThermalStep) -> None:
         """Come back down to that step. If its heat is not as it was, stay and watch the stores run down."""
         self._closed = True
         point = self._set_out(up.number, self.temperatures[up.number - 1], "Closure")
         point.wait = _CLOSURE_WAIT * self.settle_window
-        down = self._hold(point, "Closure")
+        down = self._hold(point)
         if down.settled and abs(gap := self._ratio(up) / self._ratio(down) - 1) > _POOR * self.precision:
             self.emit("note", f"Closure: up and down differ by {gap:+.2%}, so this hold goes on")
-            point.shortest = min(_LONG_CLOSURE * self.settle_window, self.step_timeout / 2)
-            down = self._hold(point, "Closure")
-        self.finish("return", down)
+            for windows in _LONGER_CLOSURES:
+                point.shortest = min(windows * self.settle_window, self.step_timeout / 2)
+                down = self._hold(point)
+                if not down.settled or abs(point.drift) < self.precision / 4:
+                    break
+        self._record("return", "Closure", down, point)
 
     @property
     def baseline_window(self) -> float:
@@ -73,7 +77,7 @@ class HoldProcedure(HeatedProcedure):
         self.interlock.watch = lambda sample: point.observe(sample, self.thermometer.resolution(sample.hot))
         return point
 
-    def _hold(self, point: HeldPoint, title: str) -> ThermalStep:
+    def _hold(self, point: HeldPoint) -> ThermalStep:
         resolution, settled = self.thermometer.resolution(point.target), False
         while not (settled or point.skipped or point.elapsed > self.step_timeout):
             self.interlock.set_power(point.power(resolution, self.interlock.ceiling))
@@ -82,11 +86,14 @@ class HoldProcedure(HeatedProcedure):
             settled = point.is_long_enough() and self.interlock.hot_sensor_is_live()
             if self.report_is_due(sample):
                 self._report_time_left(point, sample.time - self._began)
-        step = replace(self.step_of(point.window, settled=settled), power_w=point.heat)
-        verdict = f"about {step.power_w * 1e3:.3g} mW" if settled else "NOT steady"
+        step = self.step_of(point.window, settled=settled)
+        return replace(step, power_w=point.heat, target_k=point.target, skipped=point.skipped)
+
+    def _record(self, topic: str, title: str, step: ThermalStep, point: HeldPoint) -> None:
+        self.finish(topic, step)
+        verdict = f"about {step.power_w * 1e3:.3g} mW" if step.settled else "NOT steady"
         verdict += f" after {format_duration(point.elapsed)}"
-        self.emit("note", f"{title}: {f'skipped: {point.skipped}' if point.skipped else verdict}")
-        return replace(step, target_k=point.target, skipped=point.skipped)
+        self.emit("note", f"{title}: {f'skipped: {step.skipped}' if step.skipped else verdict}")
 
     def _ratio(self, step: ThermalStep) -> float:
         """Of the heater's power to theory, roughly."""

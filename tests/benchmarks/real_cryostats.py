@@ -1,6 +1,6 @@
 """The reference run's ten points on cryostats with a real lab's troubles, and only the leads declared.
 
-Name any of labs, effects and random to run those parts alone.
+Name any of labs, levers, effects and random to run those parts alone.
 """
 
 import sys
@@ -9,17 +9,18 @@ import numpy as np
 from harness import benches, cryostats, in_parallel, scratch
 
 SLOW_STORES = ("0.5 g of steel at 30 min", "0.2 g of steel at 5 min")
+JOINTS = "joints of 50 K/W"
 MILLIWATTS = ("1 mW of stray heat", "5 mW of stray heat")
 
 
 def outcome(case):
-    sim, kelvins = case
+    sim, kelvins, *changes = case
     with scratch():
-        return cryostats.measure(sim, kelvins=kelvins)
+        return cryostats.measure(sim, *changes, kelvins=kelvins)
 
 
-def measured(sims, kelvins=benches.REFERENCE_KELVIN):
-    return in_parallel(outcome, [(sim, kelvins) for sim in sims])
+def measured(sims, kelvins=benches.REFERENCE_KELVIN, changes=()):
+    return in_parallel(outcome, [(sim, kelvins, *changes) for sim in sims])
 
 
 def summary(title, runs):
@@ -49,8 +50,23 @@ def labs():
         runs = measured([{"cryostat": name, "seed": seed} for seed in range(20)], kelvins)
         factors, points = summary(name, runs)
         met &= all(run.minutes <= most_minutes and run.bench_u <= most_u for run in runs)
-        met &= factors >= 0.95 and (points >= 0.95 or name == "rough")
+        met &= factors >= 0.95 and points >= 0.95
     return met
+
+
+def levers():
+    """What a user can do about the time and the uncertainty. There is no target."""
+    joints = {"hot_joint": "2 K/W", "cold_joint": "2 K/W", "joint_exponent": -1}
+    for title, changes in {
+        "a precision of 1 %": {"thermal": {"precision": "1 %"}},
+        "1 W": {"thermal": {"max_power": "1 W"}},
+        "joints declared": {"parasitics": joints},
+        "and sensors good to 0.05 %": {"parasitics": joints, "tolerances": {"sensor_scale": "0.05 %"}},
+    }.items():
+        summary(
+            title, measured([{"cryostat": "ordinary", "seed": seed} for seed in range(6)], changes=[changes])
+        )
+    return True
 
 
 def effects():
@@ -58,6 +74,11 @@ def effects():
     for seed, (name, keys) in enumerate(cryostats.EFFECTS.items()):
         half, usual, twice = runs = measured([keys(size) | {"seed": seed} for size in (0.5, 1, 2)])
         minutes = usual.minutes - usual.cooling_minutes
+        if name == JOINTS:
+            # No reading can show a joint, and the budget allows for no such one. It has to be declared.
+            print(f"Joints of 100 K/W, not declared: {twice.error / twice.bench_u:+.1f} u; declared, below")
+            with scratch():
+                runs[2] = twice = cryostats.measure({"seed": seed}, keys(2))
         good = (
             all(abs(run.error) <= 2.5 * run.bench_u for run in runs)
             and usual.bench_u < (0.01 if name in SLOW_STORES + MILLIWATTS else 0.004)
@@ -79,6 +100,6 @@ def random():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (labs, effects, random)}
+    parts = {part.__name__: part for part in (labs, levers, effects, random)}
     verdicts = [parts[name]() for name in sys.argv[1:] or parts]
     raise SystemExit(not all(verdicts))

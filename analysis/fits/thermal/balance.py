@@ -74,7 +74,7 @@ class Balance:
             values, before = self.solution.values, self.noise.variance
             self._factor = max(self._factor * float(values[0]), _LOWEST_FACTOR)
             self._capacity = values[self.parts == BLOCK][: len(self._capacities)] @ np.array(self._capacities)
-            conducted, storing = self.watts(SAMPLE), self.watts(BLOCK)
+            conducted, storing, hidden = (self.watts(part) for part in (SAMPLE, BLOCK, HIDDEN))
             self.noise, raised = likeliest_noise(self._sources(), self.residuals, raised / 2)
             pulls = self.noise.whitened(self.noise.whitened(self.residuals), transposed=True)
             # The stores feel the sensor's noise less than the block does, and cost more to follow.
@@ -83,6 +83,7 @@ class Balance:
                 store_steps=_FINE_STEPS * (turn == 1),
             )
             model, target = self._linear(conducted, storing)
+            model.append(terms.misshapen_term(hidden, self._sample.by_point(self.rows.hot)))
             self._fit([*model, *delays], target, self.solution.sizes if turn else None)
             if turn > 1 and np.abs(np.log(self.noise.variance / before)).mean() < _SETTLED:
                 break

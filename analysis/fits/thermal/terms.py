@@ -44,8 +44,9 @@ _LOOSE_MASS = Spread(
 _DELAY = Spread([0.003, 0.03, 0.3, 3.0, 30.0], [8, 2, 2, 2, 1])  # seconds
 _OFFSET = Spread([0.01, 0.025, 0.07, 0.2, 0.6], [45, 45, 5, 3, 2])  # kelvin
 _STRAY = Spread([1e-7 * 4**n for n in range(10)], [8] + [1] * 9)  # watts
+_MISSHAPEN = Spread([0.05])
 _OWED = Spread([1e-4, 1e-3, 0.01, 0.1, 1.0], [30, 3, 2, 1, 0.3])
-_TILT = Spread([3e-3, 0.01, 0.03, 0.3], [6, 3, 3, 0.3])  # of k, for each e-fold of temperature
+_TILT = Spread([3e-3, 0.015, 0.04, 0.3], [1, 5, 3, 0.2])  # of k, for each e-fold of temperature
 _SHAPE = Spread([1e-3, 3e-3, 0.01, 0.1], [6, 3, 2, 0.3])
 
 
@@ -78,15 +79,20 @@ class Conduction:
     def theory(self, cold: Floats, hot: Floats) -> Floats:
         return at(hot, self._integrals[0]) - at(cold, self._integrals[0])
 
+    def by_point(self, hot: Floats) -> Floats:
+        """Shares each row out between the points on either side of its temperature."""
+        return np.column_stack(
+            [np.interp(np.log(hot), self._levels, one) for one in np.eye(len(self._levels))]
+        )
+
     def terms(self, cold: Floats, hot: Floats, factor: float) -> list[Term]:
         heat = factor * np.column_stack([at(hot, each) - at(cold, each) for each in self._integrals])
         # A meter's ranges and a sensor's curve need not be smooth, so each point may stand a little apart.
-        apart = [np.interp(np.log(hot), self._levels, one) for one in np.eye(len(self._levels))]
         return [
             Term(SAMPLE, heat[:, :1], Spread([100.0])),
             Term(SAMPLE, heat[:, 1:2], _TILT),
             Term(SAMPLE, heat[:, 2:], _SHAPE),
-            Term(SAMPLE, heat[:, :1] * np.column_stack(apart), Spread([self._meter_u])),
+            Term(SAMPLE, heat[:, :1] * self.by_point(hot), Spread([self._meter_u])),
         ]
 
 
@@ -189,6 +195,11 @@ def store_terms(
         for each in np.hsplit(hidden, len(_LOOSE_TIMES))
     ]
     return expected, terms
+
+
+def misshapen_term(hidden: Floats, by_point: Floats) -> Term:
+    """No real part is quite one of the bank's, so what they draw at each point is a little in doubt."""
+    return Term(HIDDEN, hidden[:, None] * by_point, _MISSHAPEN)
 
 
 def start_terms(logs: Sequence[Means], storing: Sequence[Floats], least_power: float) -> Iterator[Term]:

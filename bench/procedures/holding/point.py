@@ -97,9 +97,16 @@ class HeldPoint:
     @property
     def heat(self) -> float:
         """The heater's power in the window, less what the block stored."""
-        if len(self._rows) < _FEWEST_ROWS:
-            return self._model.last.power
-        time, hot, _, power = self.window.T
+        return self._heat(self.window) if len(self._rows) >= _FEWEST_ROWS else self._model.last.power
+
+    @property
+    def drift(self) -> float:
+        """The share by which that changed from the middle third of the window to the last."""
+        _, middle, last = np.array_split(self.window, 3)
+        return self._heat(last) / self._heat(middle) - 1
+
+    def _heat(self, rows: Floats) -> float:
+        time, hot, _, power = rows.T
         capacity = self._model.estimate.mass * self._model.theory.specific_heat
         given_up = np.cumsum(power * np.diff(time, prepend=time[0])) - capacity * hot
         return float(np.polyfit(time - time[0], given_up, 1)[0])
