@@ -24,6 +24,7 @@ _SIGMAS = 3.5
 _DRIFT_HORIZON = 3600.0  # seconds for which a drift that is not dying away is taken to go on
 _SAME_POWER, _JUMP = 0.01, 0.05
 _SAME_LEVEL = 0.01  # of the rise
+_FULL = 0.9  # of the highest power
 _NOTES_SHOWN = 5
 
 
@@ -69,8 +70,16 @@ def steady_steps(*, time: Floats, power: Floats, cold: Floats, hot: Floats) -> H
     stepped, notes = [hold for hold in steady if hold not in zeros], _notes(stretches, faults)
     if held and sum(hold.rows for hold in held) > sum(hold.rows for hold in stepped):
         # A loop's power has real bursts, and pauses on the way that nobody meant as steps.
-        log, spikes, notes = Log(time, power, cold, hot), spikes[1:], []
-        stepped = [hold for hold in stepped if hold.rows > 2 * max(each.rows for each in held)]
+        log, spikes = Log(time, power, cold, hot), spikes[1:]
+        lasting = min(hold.rows for hold in held)
+        stepped = [hold for hold in stepped if hold.rows >= lasting / 2 + FEWEST_ROWS]
+        meant = [
+            each.rows > lasting and each not in zeros and each.power < _FULL * calm.max()
+            for each in stretches
+        ]
+        notes = _notes(
+            stretches, [fault if each else None for fault, each in zip(faults, meant, strict=True)]
+        )
     if sum(spikes):
         notes.insert(0, f"{sum(spikes)} lone wild readings were replaced by the median of their neighbours")
     points = _with_returns(stepped, held)
@@ -86,9 +95,10 @@ def steady_steps(*, time: Floats, power: Floats, cold: Floats, hot: Floats) -> H
         *np.array([(h.power, h.cold, h.hot, math.hypot(h.noise, h.to_go)) for h in means]).T
     )
     origin = f"{len(points)} steady heated steps found in {(time[-1] - time[0]) / 60:.0f} min of log"
+    unknown = () if rests else ("it has no rest without power, so stray heat and offset were taken as zero",)
     record = Record([log], [windows(visits) for visits in points], windows(rests))
     # The fit of the record tells an offset from stray heat, and says what it found.
-    return with_record(dataclasses.replace(steps, origin=(origin,), notes=tuple(notes)), record)
+    return with_record(dataclasses.replace(steps, origin=(origin, *unknown), notes=tuple(notes)), record)
 
 
 def _held(log: Log) -> list[_Hold]:

@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -13,6 +13,7 @@ from .schema import Amendments, Config
 from .table import Table, first_fault
 
 Model = TypeVar("Model", bound=Table)
+_MAY_NAME_FILES = ("material", "leads")
 
 
 def load_config(path: Path, *, stored: bool = False) -> tuple[Config, ConfigText]:
@@ -24,37 +25,45 @@ def parse_config(source: str, path: Path, *, stored: bool = False) -> tuple[Conf
     """The same, for a text that stands for the file at ``path``."""
     text = ConfigText(source)
     text.attachments = Attachments(path.parent, stored)
-    return _validated(Config, source, path, text.attachments), text
+    return _validated(Config, _parsed(source, path), path, text.attachments), text
 
 
-def amended(config: Config, path: Path) -> Config:
-    """With the sample, parasitics and tolerances of that file.
+def amended(config: Config, text: str, path: Path) -> Config:
+    """The ``config``, which was read from ``text``, with the sample, parasitics and tolerances of that file.
 
-    It is a whole config, or has only some of those tables, and then the others stay as they were.
+    That is a whole config, or has only some keys of those tables, and then the others stay as they were.
     """
-    source, attachments = read_text(path), Attachments(path.parent, False)
-    names = set(Amendments.model_fields)
-    if set(_parsed(source, path)) <= names:
-        given = _validated(Amendments, source, path, attachments)
-        names = given.model_fields_set
-        if not names:
-            raise InputError(f"{path} has no [sample], [parasitics] or [tolerances]")
-        if config.loss and given.parasitics:
-            raise InputError(f"{path}: a loss measurement does not use [parasitics]")
-    elif (given := _validated(Config, source, path, attachments)).kind != config.kind:
-        raise InputError(f"{path} is for a {given.kind} measurement, and the run is a {config.kind} one")
-    return config.model_copy(update={name: getattr(given, name) for name in names})
+    changes, attachments = _parsed(read_text(path), path), Attachments(path.parent)
+    if not changes:
+        raise InputError(f"{path} has no [sample], [parasitics] or [tolerances]")
+    if not set(changes) <= set(Amendments.model_fields):
+        if (whole := _validated(Config, changes, path, attachments)).kind != config.kind:
+            raise InputError(f"{path} is for a {whole.kind} measurement, and the run is a {config.kind} one")
+        return config.model_copy(update={name: getattr(whole, name) for name in Amendments.model_fields})
+    if config.loss and "parasitics" in changes:
+        raise InputError(f"{path}: a loss measurement does not use [parasitics]")
+    tables, before = {}, tomllib.loads(text)
+    for name, keys in changes.items():
+        kept = before.get(name, {})
+        # What may name a file is kept as it was read, since the run's files are not beside this one.
+        read = {key: getattr(getattr(config, name), key) for key in _MAY_NAME_FILES if key in kept}
+        merged = (
+            {key: kept[key] for key in kept if key not in read} | keys if isinstance(keys, dict) else keys
+        )
+        table = getattr(_validated(Amendments, {name: merged}, path, attachments), name)
+        tables[name] = table.model_copy(update={key: read[key] for key in read if key not in keys})
+    return config.model_copy(update=tables)
 
 
-def _parsed(source: str, path: Path) -> dict[str, object]:
+def _parsed(source: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(source)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
 
 
-def _validated(model: type[Model], source: str, path: Path, attachments: Attachments) -> Model:
+def _validated(model: type[Model], data: dict[str, Any], path: Path, attachments: Attachments) -> Model:
     try:
-        return model.model_validate(_parsed(source, path), context=attachments)
+        return model.model_validate(data, context=attachments)
     except ValidationError as error:
         raise InputError(f"{path}: {first_fault(error)}") from None

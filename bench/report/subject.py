@@ -8,6 +8,7 @@ from pathlib import Path
 from ...analysis import Section, ThermalFit
 from ..points import Fit
 from ..runs.evaluation import beside_stored, evaluate, with_difference_told
+from ..runs.logs import require_readings
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
 from ..wording import describe_sample, labelled
@@ -37,6 +38,7 @@ class Subject:
     @classmethod
     def of_run(cls, run: Run) -> "Subject":
         stored = StoredRun.open(run.run if isinstance(run, RunResult) else Path(run))
+        require_readings(stored)
         own, _ = evaluate(stored, stored.config.sample.section, stored.config.loss)
         if isinstance(run, RunResult):
             return cls.of_result(stored, run, refitted=_answer(run) != _answer(own))

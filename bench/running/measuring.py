@@ -9,6 +9,7 @@ from ...analysis import InputError
 from ..config.loading import load_config
 from ..config.schema import Config
 from ..operator import Operator
+from ..runs.logs import require_readings
 from ..runs.records import FORMAT_VERSION, Manifest
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
@@ -71,6 +72,7 @@ def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> Run
             raise InputError(f"{folder} is a replay; resume the run that it was made from")
         if manifest.status == "complete":
             raise InputError(f"{folder} is already complete; `coldguide fit run` shows its result")
+        require_readings(stored)
         last_heard = stored.end_of(len(manifest.segments))
         if manifest.bench == "simulated":
             station = SimulatedStation(config, last_heard + _SIMULATED_PAUSE)

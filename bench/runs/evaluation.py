@@ -41,7 +41,7 @@ def fit_run(
     """
     stored = StoredRun.open(Path(run))
     if config is not None:
-        stored = dataclasses.replace(stored, config=amended(stored.config, Path(config)))
+        stored = dataclasses.replace(stored, config=amended(stored.config, stored.config_text, Path(config)))
     sample = _given(guide=waveguide, length=length, wall=wall, material=material)
     sweep = _given(temperature=temperature, conductivity=conductivity, keep_outliers=keep_outliers)
     loss = stored.config.loss

@@ -8,8 +8,8 @@ import numpy as np
 from ...analysis import Baseline, InputError, Section, ThermalFit, Tolerances, fit_thermal
 from ...analysis.fits.thermal.estimate import fit_record
 from ...analysis.fits.thermal.points import NEARLY, USUAL_OFFSET
-from ...analysis.fits.thermal.record import Log, Record, Window
-from . import records
+from ...analysis.fits.thermal.record import Record, Window
+from .logs import gaps, logs_of
 from .records import ThermalStep
 from .result import StepResult
 from .stored import StoredRun
@@ -85,25 +85,30 @@ class HeatedSteps:
         """From the raw readings. The steps say only when the block was held, or had settled."""
         if not self._steady:
             raise InputError("there is no steady point to fit")
-        if self._power_went_unlogged():
+        if self._logged_too_little():
             fit = self.fit_as_stored(tolerances)
-            remark = "this run did not log every change of its power, so its stored points were fitted"
+            remark = "this run logged too few readings to be analysed again, so its stored points were fitted"
             return dataclasses.replace(fit, warnings=(remark, *fit.warnings))
 
         parasitics, declared = self._config.parasitics.paths, self._config.parasitics.model_fields_set
         if "diode_current" not in declared and self._baseline:
             parasitics = dataclasses.replace(parasitics, diode_current=self._baseline.diode_a or 0.0)
         joints = bool({"hot_joint", "cold_joint"} & declared)
-        estimate = fit_record(self._section, self._record(), parasitics, tolerances, joints_declared=joints)
+        record, holes = self._record()
+        estimate = fit_record(self._section, record, parasitics, tolerances, joints_declared=joints)
         self._keep(estimate.fit, heater_w=estimate.heater.tolist(), rise_u_k=estimate.rise_u.tolist())
-        return estimate.fit
+        return dataclasses.replace(estimate.fit, warnings=(*holes, *estimate.fit.warnings))
 
-    def _power_went_unlogged(self) -> bool:
+    def _logged_too_little(self) -> bool:
+        """Format 1 steered and averaged by polls that it did not log."""
         thermal, segments = self._config.thermal, self._stored.manifest.segments
-        if not (thermal and thermal.temperatures) or thermal.sample_interval == 1:
+        old = [
+            step for step in (self._baseline, *self._steady) if step and not segments[step.segment - 1].marked
+        ]
+        if not (old and thermal) or thermal.sample_interval <= _EVERY_POLL or thermal.sample_interval == 1:
             return False
-        old = any(not segments[step.segment - 1].marked for step in self._steady)
-        return old and thermal.sample_interval > _EVERY_POLL
+        brief = min(step.to_s - step.from_s for step in old) < 3 * thermal.sample_interval
+        return brief or bool(thermal.temperatures)
 
     def fit_as_stored(self, tolerances: Tolerances) -> ThermalFit:
         """From the points that a run of format 1 worked out as it went."""
@@ -148,35 +153,19 @@ class HeatedSteps:
         for index, step in enumerate(self._steady):
             self._fitted[step.number] = {name: values[index] for name, values in columns.items()}
 
-    def _record(self) -> Record:
-        """What came after a segment's last good step may be the fault that ended it, and is left out."""
+    def _record(self) -> tuple[Record, list[str]]:
+        """With a warning of each gap in it."""
         returns = [each for each in self._stored.returns if not self._why_left_out(each)]
-        ends: dict[int, float] = {}
-        for step in filter(None, (self._baseline, *self._steady, *returns)):
-            ends[step.segment] = max(step.to_s, ends.get(step.segment, step.to_s))
-        segments = sorted(ends)
+        logs = logs_of(self._stored, filter(None, (self._baseline, *self._steady, *returns)))
 
         def windows(first: ThermalStep) -> list[Window]:
             visits = [first, *(each for each in returns if each.number == first.number)]
-            return [Window(segments.index(each.segment), each.from_s, each.to_s) for each in visits]
+            return [Window(list(logs).index(each.segment), each.from_s, each.to_s) for each in visits]
 
-        return Record(
-            [self._log(segment, ends[segment]) for segment in segments],
+        record = Record(
+            list(logs.values()),
             [windows(step) for step in self._steady],
             windows(self._baseline) if self._baseline else [],
             heater_resistance=float(np.median([step.heater_ohms for step in self._steady])),
         )
-
-    def _log(self, segment: int, end: float) -> Log:
-        rows, path = self._stored.readings(segment), self._stored.folder / records.readings_name(segment)
-        columns = rows[["Time (s)", "Power (W)", "Cold (K)", "Hot (K)"]].to_numpy(dtype=float)
-        columns = columns[: np.searchsorted(columns[:, 0], end + 1e-3)]
-        thermal = self._config.thermal
-        assert thermal
-        if not len(columns) or columns[-1, 0] < end - 2 * thermal.sample_interval - 2:
-            raise InputError(f"{path} is missing or cut short; `coldguide replay` can make it again")
-        if not (
-            np.isfinite(columns).all() and (columns[:, 2:] > 0).all() and (np.diff(columns[:, 0]) >= 0).all()
-        ):
-            raise InputError(f"{path} is damaged: it has a row that is no reading, or is out of order")
-        return Log(*columns.T)
+        return record, gaps(self._stored, logs)

@@ -12,7 +12,7 @@ from .noise import Noise, Source, likeliest_noise
 from .points import NEARLY
 from .record import Record
 from .rows import Rows
-from .solving import solve
+from .solving import covariance, solve
 from .terms import BLOCK, DELAY, HIDDEN, OFFSET, SAMPLE, Term
 
 _MOST_PASSES, _SETTLED = 10, 0.05  # they end once the rows' variances change by less than this
@@ -54,6 +54,11 @@ class Balance:
             return float(self.solution.values[index]), float(self.solution.covariance[index, index] ** 0.5)
         return None
 
+    def unchecked_covariance(self) -> Floats:
+        """What the unknowns' covariance gains if slow parts are as likely as only a closure could deny."""
+        prior = np.maximum(self.solution.prior, terms.unchecked_sizes(self._model))
+        return covariance(self.whitened.T @ self.whitened, prior) - self.solution.covariance
+
     def _first_fit(self) -> list[Term]:
         """With a rough guess at the noise. It returns the delays, which are found with no loose parts."""
         rows, nothing = self.rows, np.zeros_like(self.rows.hot)
@@ -63,7 +68,7 @@ class Balance:
         self.noise = Noise(rough + rows.hot_noise(self._capacity, self.per_hot).variance, nothing)
         plain = [term for term in model if term.part != HIDDEN]
         self._fit([*plain, *terms.delay_terms(rows.logs, np.inf)], target, None)
-        delays = terms.delay_terms(rows.logs, float(self.solution.values[self.parts == DELAY].sum()))
+        delays = terms.delay_terms(rows.logs, terms.longest_delay(self.solution.values[self.parts == DELAY]))
         self._fit([*model, *delays], target, None)
         return delays
 
@@ -89,6 +94,7 @@ class Balance:
                 break
 
     def _fit(self, model: list[Term], target: Floats, sizes: Floats | None) -> None:
+        self._model = model
         self.design = np.hstack([term.watts for term in model])
         self.parts = np.repeat([term.part for term in model], [term.watts.shape[1] for term in model])
         self.whitened = self.noise.whitened(self.design)

@@ -1,6 +1,7 @@
 """From a record's energy balance to its points, their errors, and the factor."""
 
 import dataclasses
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,10 +20,10 @@ from .points import Points, Readings, corrected
 from .record import Record
 from .terms import BLOCK, DELAY, HIDDEN, LEADS, OFFSET, SAMPLE, STRAY
 
-STORED_HEAT, CLOSURE = "stored heat", "closure"
+STORED_HEAT, CLOSURE, NO_CLOSURE = "stored heat", "closure", "no closure"
 _STRAY_AND_OFFSET = "stray heat and offset"
 _PRIOR_TERMS = dict.fromkeys((BLOCK, DELAY, LEADS, HIDDEN), STORED_HEAT)
-_FOUND = ("noise", STORED_HEAT, _STRAY_AND_OFFSET, CLOSURE)
+_FOUND = ("noise", STORED_HEAT, _STRAY_AND_OFFSET, CLOSURE, NO_CLOSURE)
 _POINT_FLOOR = 3e-3  # in the weights, no point counts as known to better than this
 _LEAST_METER_U = 1e-4
 # Joints that are not declared cannot be told from the factor. The tolerance of corrections is of these.
@@ -75,6 +76,8 @@ def fit_record(
     if closures:  # the model may be out by half of what it leaves between the way up and the way down
         worst = max(abs(each.left) for each in closures)
         errors.append((CLOSURE, np.full((len(means), 1), worst / 2)))
+    else:
+        errors.append((NO_CLOSURE, _unchecked(balance, means / points.conducted[:, None])))
     fit = _weighed(section, points, errors, tolerances)
     offset = balance.value(OFFSET)
     fit = dataclasses.replace(
@@ -108,6 +111,12 @@ def _closures(balance: Balance, visits: list[list[Floats]], points: Points) -> I
             noise = float(np.linalg.norm(balance.noise.coloured(share[None])))
             left = float(share @ balance.residuals)
             yield Closure(float(hot), left + float(share @ hidden), left, noise)
+
+
+def _unchecked(balance: Balance, shares: Floats) -> Floats:
+    conduction = (shares @ balance.design) * (balance.parts == SAMPLE)
+    variances, axes = np.linalg.eigh(conduction @ balance.unchecked_covariance() @ conduction.T)
+    return axes * np.sqrt(np.maximum(variances, 0.0))
 
 
 def _errors(
@@ -186,9 +195,12 @@ def _doubts(fit: ThermalFit, closures: tuple[Closure, ...]) -> Iterator[str]:
                 f"closure is poor: at {each.hot:.3g} K up and down differ by {each.left:+.2%} "
                 "that no store of heat explains; set and wait is needed to check this result"
             )
-    stored = sum(term.u for term in fit.budget if term.name == STORED_HEAT) / fit.factor
+    stored = (
+        math.hypot(*(term.u for term in fit.budget if term.name in (STORED_HEAT, NO_CLOSURE))) / fit.factor
+    )
     if stored > _POOR_STORAGE:
+        remedy = "set and wait" if closures else "a closure, or set and wait,"
         yield (
-            f"heat that goes slowly into screws, epoxy or wires leaves the factor {stored:.1%} in doubt; "
-            "set and wait is needed to do better"
+            f"heat that may go slowly into screws, epoxy or wires leaves the factor {stored:.1%} in doubt; "
+            f"{remedy} is needed to do better"
         )

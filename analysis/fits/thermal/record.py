@@ -79,7 +79,7 @@ class Means:
         self.power = self._of(log.power)
         self.hot, self.cold = self._of(_between(log.hot)), self._of(_between(without_ripple(time, log.cold)))
         self.cold_variance = _noise_density(self.cold, self.seconds) / self.seconds
-        self.lagging = np.column_stack([self._slope(lag * _lagged(log.power, steps, lag)) for lag in LAGS])
+        self.bin_lagged = np.column_stack([self._mean(_lagged(log.power, steps, lag)) for lag in LAGS])
         # When in its interval the power changed is not known.
         self.switching = self._of(np.abs(np.diff(log.power, prepend=log.power[0])))
 

@@ -10,12 +10,13 @@ from ...arrays import Floats
 from .terms import Spread, Term
 
 _SWEEPS = 2
+# A term that is akin has at least this share of the size of the one so many places before it.
 _KINSHIP = {1: 2.0, 2: 2.0, -1: 0.5}
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The unknowns' ``values`` and ``covariance``, and the prior ``sizes`` of the terms that gave them."""
+    """The unknowns' ``values``, ``covariance`` and ``prior`` deviations, and the terms' ``sizes``."""
 
     values: Floats
     covariance: Floats
@@ -31,14 +32,9 @@ def solve(terms: Sequence[Term], design: Floats, target: Floats, sizes: Floats |
     sizes = np.array([term.spread.sizes[-1] for term in terms]) if sizes is None else sizes.copy()
 
     def solution(priors: Floats) -> Solution:
-        from scipy.linalg import cho_factor, cho_solve
-
-        diagonal = normal.diagonal() + np.repeat(priors, widths) ** -2.0
-        scale = np.outer(diagonal, diagonal) ** -0.5
-        scaled = normal * scale
-        np.fill_diagonal(scaled, 1.0 + 1e-13)
-        covariance = cho_solve(cho_factor(scaled, check_finite=False), np.eye(len(pull))) * scale
-        return Solution(covariance @ pull, covariance, sizes, np.repeat(priors, widths))
+        prior = np.repeat(priors, widths)
+        doubt = covariance(normal, prior)
+        return Solution(doubt @ pull, doubt, sizes, prior)
 
     for _ in range(_SWEEPS):
         for index, (term, span) in enumerate(zip(terms, spans, strict=True)):
@@ -52,6 +48,16 @@ def solve(terms: Sequence[Term], design: Floats, target: Floats, sizes: Floats |
         others = np.clip(np.arange(len(kin)) - distance, 0, len(kin) - 1)
         widened[kin] = np.maximum(widened[kin], share * sizes[kin[others]])
     return solution(widened)
+
+
+def covariance(normal: Floats, prior: Floats) -> Floats:
+    from scipy.linalg import cho_factor, cho_solve
+
+    diagonal = normal.diagonal() + prior**-2.0
+    scale = np.outer(diagonal, diagonal) ** -0.5
+    scaled = normal * scale
+    np.fill_diagonal(scaled, 1.0 + 1e-13)  # so that rounding cannot make it singular
+    return cho_solve(cho_factor(scaled, check_finite=False), np.eye(len(prior))) * scale
 
 
 def _fitting_size(spread: Spread, size: float, values: Floats, covariance: Floats) -> float:

@@ -24,7 +24,7 @@ _LOOSE_TIMES = 8.0 * 2.0 ** np.arange(10)  # seconds
 # What a loose part stores heat as, and the power of T by which its joint conducts.
 _LOOSE_KINDS = (("ss304", 0), ("ss304", 1), ("ss304", 2), ("copper", 1), ("copper", 2), ("copper", 3))
 _START_TIMES = np.array([[8.0, 24.0, 72.0], [220.0, 650.0, 2000.0]])  # seconds, quick and slow
-_FIRST_ROWS = 8
+_FIRST_ROWS, _DELAY_KNOTS = 8, 5
 _SHAPES = np.arange(2, 9)
 _SAME_POINT = 0.02
 
@@ -41,7 +41,9 @@ _FREE = Spread([1.0])
 _LOOSE_MASS = Spread(
     [1e-6 * 3**n for n in range(8)], [400, 10, 8, 6, 4, 2, 0.5, 0.05]
 )  # kg of steel, of each kind
+_SLOW_TIMES, _UNCHECKED_MASS = 4, 5e-5
 _DELAY = Spread([0.003, 0.03, 0.3, 3.0, 30.0], [8, 2, 2, 2, 1])  # seconds
+_DELAY_CHANGE = Spread([0.003, 0.03, 0.3, 3.0], [20, 2, 2, 2])
 _OFFSET = Spread([0.01, 0.025, 0.07, 0.2, 0.6], [45, 45, 5, 3, 2])  # kelvin
 _STRAY = Spread([1e-7 * 4**n for n in range(10)], [8] + [1] * 9)  # watts
 _MISSHAPEN = Spread([0.05])
@@ -81,9 +83,7 @@ class Conduction:
 
     def by_point(self, hot: Floats) -> Floats:
         """Shares each row out between the points on either side of its temperature."""
-        return np.column_stack(
-            [np.interp(np.log(hot), self._levels, one) for one in np.eye(len(self._levels))]
-        )
+        return _hats(np.log(hot), self._levels)
 
     def terms(self, cold: Floats, hot: Floats, factor: float) -> list[Term]:
         heat = factor * np.column_stack([at(hot, each) - at(cold, each) for each in self._integrals])
@@ -108,9 +108,9 @@ def stray_term(rows: int) -> Term:
 def block_capacities(logs: Sequence[Means]) -> list[Floats]:
     """Heat capacities at each of ``KELVIN``: a kilogram of copper's, and that shared out between knots."""
     copper = carried_on(get_material("copper"), "specific_heat")
-    low, high = np.log(np.percentile(np.concatenate([log.bin_hot for log in logs]), [0, 100]))
+    low, high = _log_range(logs)
     knots = low + _KNOT_SPACING * np.arange(int((high - low) / _KNOT_SPACING) + 2)
-    return [copper, *(copper * np.interp(np.log(KELVIN), knots, one) for one in np.eye(len(knots)))]
+    return [copper, *(copper * _hats(np.log(KELVIN), knots).T)]
 
 
 def block_terms(
@@ -129,14 +129,27 @@ def block_terms(
 
 
 def delay_terms(logs: Sequence[Means], delay: float) -> list[Term]:
-    """The lags of the heater and the sensor, which act as one on the power, and add up to about ``delay``.
+    """The lags of the heater and the sensor, which act as one on the power, and reach about ``delay``.
 
-    A far longer one must not be on offer. With loose parts to match, it would smooth both sides of the
-    balance, and least squares would take that for a better fit.
+    Each has a term for its size, and one for how that changes with the temperature. A far longer lag must not
+    be on offer. With loose parts to match, it would smooth both sides of the balance, and least squares would
+    take that for a better fit.
     """
-    offered = 3.0 + 2.0 * max(delay, 0.0) >= LAGS
-    lagging = np.vstack([log.lagging for log in logs]) / LAGS
-    return [Term(DELAY, column[:, None], _DELAY) for column in lagging.T[offered]]
+    knots = np.linspace(*_log_range(logs), _DELAY_KNOTS)
+    terms = []
+    for lag in np.flatnonzero(3.0 + 2.0 * max(delay, 0.0) >= LAGS):
+        held_back = [_hats(np.log(log.bin_hot), knots) * log.bin_lagged[:, [lag]] for log in logs]
+        watts = np.vstack(
+            [np.diff(held_back[n], axis=0) / log.seconds[:, None] for n, log in enumerate(logs)]
+        )
+        terms += [Term(DELAY, watts.sum(axis=1, keepdims=True), _DELAY), Term(DELAY, watts, _DELAY_CHANGE)]
+    return terms
+
+
+def longest_delay(values: Floats) -> float:
+    """At any temperature, from the unknowns of ``delay_terms``."""
+    summed = values.reshape(-1, 1 + _DELAY_KNOTS).sum(axis=0)
+    return float(summed[0] + summed[1:].max())
 
 
 def tube(section: Section, factor: float) -> Store:
@@ -197,6 +210,13 @@ def store_terms(
     return expected, terms
 
 
+def unchecked_sizes(model: Sequence[Term]) -> Floats:
+    """By unknown, the least doubt that a record with no closure must have: nothing else shows a slow part."""
+    slow = [term for term in model if term.akin][-_SLOW_TIMES:]
+    sizes = [_UNCHECKED_MASS * any(term is each for each in slow) for term in model]
+    return np.repeat(sizes, [term.watts.shape[1] for term in model])
+
+
 def misshapen_term(hidden: Floats, by_point: Floats) -> Term:
     """No real part is quite one of the bank's, so what they draw at each point is a little in doubt."""
     return Term(HIDDEN, hidden[:, None] * by_point, _MISSHAPEN)
@@ -209,6 +229,16 @@ def start_terms(logs: Sequence[Means], storing: Sequence[Floats], least_power: f
         for times in _START_TIMES:
             fading = [(n == index) * np.exp(-log.bin_time[1:, None] / times) for n, log in enumerate(logs)]
             yield Term(HIDDEN, watts * np.vstack(fading), _OWED)
+
+
+def _log_range(logs: Sequence[Means]) -> tuple[float, float]:
+    kelvin = np.log(np.concatenate([log.bin_hot for log in logs]))
+    return float(kelvin.min()), float(kelvin.max())
+
+
+def _hats(values: Floats, knots: Floats) -> Floats:
+    """A column for each knot, which is 1 there and falls to 0 at its neighbours."""
+    return np.column_stack([np.interp(values, knots, one) for one in np.eye(len(knots))])
 
 
 def _conductance(material: Material, area: float, length: float) -> Floats:

@@ -26,12 +26,14 @@ def test_leads_that_were_forgotten_can_be_declared_afterwards(cli, run):
     assert "stored_factor" not in cli("fit", "run", "run", "--json").json
 
 
-def test_a_file_of_one_table_leaves_the_others_as_they_were(cli):
+def test_a_file_of_a_few_keys_leaves_the_others_as_they_were(cli):
     first = benches.simulate(benches.thermal(parasitics={"leads": LEADS}), "run").fit
-    Path("wall.toml").write_text('[tolerances]\nwall = "0 mm"\n')
-    again = cli("fit", "run", "run", "--config", "wall.toml", "--json").json
-    assert again["factor"] == first.factor
-    assert again["factor_u"] < first.factor_u / 3
+    Path("few.toml").write_text(
+        'sample.length = "23.23 mm"\nparasitics.hot_joint = "0 K/W"\ntolerances.wall = "0 mm"\n'
+    )
+    again = cli("fit", "run", "run", "--config", "few.toml", "--json").json
+    assert again["factor"] == pytest.approx(1.01 * first.factor, rel=1e-4)
+    assert not {"wall thickness", "joints not declared"} & {term["name"] for term in again["budget"]}
     assert "lead_conduction_w" in again["steps"][0]
 
 
@@ -60,8 +62,25 @@ def test_the_result_comes_from_the_readings(cli, run):
 
     for kept in (lines[: len(lines) // 2], []):
         readings.write_text("".join(f"{line}\n" for line in kept))
-        outcome = cli("fit", "run", "run")
-        assert (outcome.status, "readings.csv is missing or cut short" in outcome.err) == (2, True)
+        report = Path("run/report.html").read_bytes()
+        for command in (("fit", "run"), ("report",)):
+            outcome = cli(*command, "run")
+            assert (outcome.status, "readings.csv is missing or cut short" in outcome.err) == (2, True)
+        assert Path("run/report.html").read_bytes() == report
+
+
+def test_a_hole_in_the_readings_is_named(cli, run):
+    lines = Path("run/readings.csv").read_text().splitlines(keepends=True)
+    ramp = next(n for n, line in enumerate(lines) if line.split(",")[1:2] == ["2"])
+    Path("run/readings.csv").write_text("".join(lines[:ramp] + lines[ramp + 60 :]))
+    assert "readings.csv has no reading for 2" in cli("fit", "run", "run").out
+
+
+def test_a_run_that_has_lost_its_readings_is_not_resumed(cli):
+    benches.simulate(benches.thermal(sim={"faults": [benches.fault("sensor-open", "hot", 400)]}), "run")
+    Path("run/readings.csv").unlink()
+    assert cli("resume", "run").status == 2
+    assert not Path("run/readings-2.csv").exists()
 
 
 def test_stray_heat_offset_and_closure_are_printed(cli, run):
