@@ -26,7 +26,7 @@ def held_stretches(time: Floats, power: Floats, cold: Floats, hot: Floats, noise
             holds[-1] = max(holds[-1], rows, key=lambda each: (each.stop, -each.start))
         elif _was_driven(power, level, rows):
             holds.append(rows)
-    return [slice(rows.start + (rows.stop - rows.start) // 4, rows.stop) for rows in holds]
+    return [slice(rows.start + (rows.stop - rows.start) // 3, rows.stop) for rows in holds]
 
 
 def _is_one_hold(level: Floats, one: slice, other: slice) -> bool:

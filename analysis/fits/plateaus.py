@@ -120,7 +120,7 @@ def _held(log: Log) -> list[_Hold]:
 
 def _overlap(stretch: _Hold, held: _Hold) -> bool:
     """A hold's rows are only its later part, and stop a little short of its end."""
-    start, stop = held.last.start - held.rows / 3, held.last.stop + held.rows / 3
+    start, stop = held.last.start - held.rows / 2, held.last.stop + held.rows / 3
     return stretch.power > held.power / 2 and start < stretch.last.stop and stretch.last.start < stop
 
 

@@ -7,7 +7,6 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the runs are parallel already
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
 
 import benches

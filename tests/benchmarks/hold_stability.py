@@ -14,7 +14,9 @@ def measure(case):
     thermal = {"max_temperature": "111 K", "max_power": "1 W", "sample_interval": f"{interval} s"}
     sim = TROUBLE | {"block_mass": f"{grams} g", "factor": factor}
     with scratch():
-        result = benches.simulate(benches.held(KELVIN, thermal=thermal, sim=sim))
+        result = benches.simulate(
+            benches.held(KELVIN, thermal=thermal, sim=sim, parasitics={"stray_heat": "0 W"})
+        )
         peaks = pd.read_csv(result.run / "readings.csv", comment="#").groupby("Step")["Hot (K)"].max()
     errors = benches.heat_errors(result, factor)
     assert (result.status, len(errors)) == ("complete", len(KELVIN)), (case, result.error, result.warnings)

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,8 @@ def fit_record(
     """Each point is the mean power in its windows, less all that the balance finds went elsewhere."""
     if not record.points:
         raise InputError("there is no steady point to fit")
-    balance = Balance(section, record, parasitics, max(tolerances.power / 8, _LEAST_METER_U))
+    with _one_thread():
+        balance = Balance(section, record, parasitics, max(tolerances.power / 8, _LEAST_METER_U))
     rows = balance.rows
     visits = [[balance.noise.mean_weights(rows.of(each)) for each in point] for point in record.points]
     means = np.array([_pooled(balance, weights) for weights in visits])
@@ -95,6 +97,14 @@ def fit_record(
     )
     own = np.hstack([moves for name, moves in errors if name in _FOUND])
     return Estimate(fit, heater, np.linalg.norm(own, axis=1) / points.per_hot)
+
+
+def _one_thread() -> AbstractContextManager[object]:
+    """On matrices this small, the threads of NumPy and SciPy fight each other, and can be 30 times slower."""
+    import scipy.linalg  # noqa: F401 (its library must be loaded before it can be limited)
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1, user_api="blas")
 
 
 def _pooled(balance: Balance, visits: list[Floats]) -> Floats:

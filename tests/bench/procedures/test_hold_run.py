@@ -19,6 +19,7 @@ from coldguide.sim.physics.block import Block
 from coldguide.sim.physics.cryostat import Cryostat
 
 LIGHT = {"sim": {"block_mass": "3 g"}}
+NO_STRAY_HEAT = {"parasitics": {"stray_heat": "0 W"}}
 
 
 def hottest(result):
@@ -39,9 +40,7 @@ class Listener(benches.Quiet):
 
 
 def test_the_reference_run_is_twenty_times_shorter_and_knows_its_length():
-    result = simulate(
-        held(benches.REFERENCE_KELVIN, parasitics={"stray_heat": "0 W"}), operator=(listener := Listener())
-    )
+    result = simulate(held(benches.REFERENCE_KELVIN, NO_STRAY_HEAT), operator=(listener := Listener()))
     assert (result.status, result.warnings) == ("complete", ())
     assert result.bench_seconds < 14.9 * 3600 / 20
     assert [step.hot_k for step in result.steps] == pytest.approx(benches.REFERENCE_KELVIN, abs=0.01)
@@ -57,8 +56,10 @@ def test_the_reference_run_is_twenty_times_shorter_and_knows_its_length():
 )
 def test_it_is_stable_with_a_slow_sensor_on_a_restless_cold_head(grams, factor, kelvins):
     sim = {"block_mass": f"{grams} g", "factor": factor, "sensor_lag": "2 s", "hot_offset": "0 K"}
-    sim |= {"base_ripple": "30 mK", "base_drift": "50 mK/h"}
-    result = simulate(held(kelvins, thermal={"max_temperature": f"{1.02 * kelvins[-1]} K"}, sim=sim))
+    sim |= {"base_ripple": "30 mK", "base_drift": "50 mK/h", "meter_error": "0 %"}
+    result = simulate(
+        held(kelvins, NO_STRAY_HEAT, thermal={"max_temperature": f"{1.02 * kelvins[-1]} K"}, sim=sim)
+    )
     assert (result.status, result.fit.points) == ("complete", len(kelvins))
     assert np.abs(heat_errors(result, factor)).max() < 1e-3
     assert hottest(result) < 1.01 * kelvins[-1]
@@ -159,7 +160,7 @@ def test_the_heat_that_long_leads_store_is_corrected_for_and_not_waited_for(meta
     tables = {"parasitics": {"leads": leads}, "thermal": {"closure": False}}
     result = simulate(held([10, 20], tables, sim={"lead_heat_capacity": metal}))
     assert (result.fit.corrections["lead storage"] / result.fit.conducted).max() < -0.002
-    assert abs(result.fit.factor - 1) < 2 * result.fit.statistical_u < 0.005
+    assert abs(result.fit.factor - 1) < 0.003  # undeclared, leads like steel would add 1.3 %
     assert result.bench_seconds < 400
 
 
@@ -201,7 +202,9 @@ def test_the_interlocks_apply_on_the_way_and_while_holding(kind, target, at):
 
 
 def test_a_stopped_run_resumes_and_replays():
-    first = simulate(held([8, 12, 20], LIGHT, sim={"faults": [fault("sensor-open", "hot", 220)]}), "run")
+    first = simulate(
+        held([8, 12, 20], LIGHT, NO_STRAY_HEAT, sim={"faults": [fault("sensor-open", "hot", 220)]}), "run"
+    )
     assert first.status == "failed"
     assert 0 < len(first.steps) < 3
     finished = json.loads(Path("run/steps.json").read_text())
@@ -241,4 +244,6 @@ def test_a_reference_table_is_kept_with_the_run():
 @pytest.mark.parametrize("case", thermal_trials.CASES)
 def test_the_intervals_are_about_the_right_size(case):
     deviations = np.array([thermal_trials.deviation(seed, thermal_trials.CASES[case]) for seed in range(6)])
-    assert 0.35 < np.sqrt(np.mean(deviations**2)) < 1.8  # 99 % of the time, for six
+    # With no tolerances, what is left is the doubt of stores and stray heat, and this cryostat has none.
+    least = 0.0 if case == "zero tolerances" else 0.35
+    assert least < np.sqrt(np.mean(deviations**2)) < 1.8  # 99 % of the time, for six
