@@ -1,4 +1,4 @@
-"""The points of a raw heater log: where the block came to rest at one power, or was held.
+"""The stretches of a raw heater log at one power, and whether the block came to rest in them.
 
 They are not judged as in ``settling``, which may be cautious since a live bench can wait; an old log cannot.
 """
@@ -10,11 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
-from .heater_steps import NO_POWER, HeaterSteps, is_heated, less_offset, with_record
-from .held import held_stretches
+from .heater_steps import NO_POWER
 from .settling import standard_error
-from .thermal.record import Log, Record, Window
+from .thermal.record import Log
 
 FEWEST_ROWS = 8
 _WINDOWS, _WINDOW_SHARE = 4, 0.15  # a step is judged by its last four windows, each this share of it
@@ -22,14 +20,12 @@ _TOLERANCE = 0.005  # what a steady step may have left to go, as a fraction of i
 _NOISIEST = 0.02  # of the rise; beyond this, noise could hide any drift
 _SIGMAS = 3.5
 _DRIFT_HORIZON = 3600.0  # seconds for which a drift that is not dying away is taken to go on
-_SAME_POWER, _JUMP = 0.01, 0.05
-_SAME_LEVEL = 0.01  # of the rise
-_FULL = 0.9  # of the highest power
+SAME_POWER, _JUMP = 0.01, 0.05
 _NOTES_SHOWN = 5
 
 
 @dataclass(frozen=True)
-class _Hold:
+class Hold:
     """A stretch at one power or temperature: the means of its ``last`` rows, and in kelvin how they move."""
 
     start: float
@@ -46,97 +42,7 @@ class _Hold:
     creeping: bool = False
 
 
-def steady_steps(*, time: Floats, power: Floats, cold: Floats, hot: Floats) -> HeaterSteps:
-    """The mean of the end of each point, with the whole record for its fit. Time ascends, in seconds."""
-    if len(time) < FEWEST_ROWS or time[-1] <= time[0]:
-        raise InputError(f"a raw log needs at least {FEWEST_ROWS} rows, and a time that advances")
-    (calm, cold, hot), spikes = zip(*map(_without_spikes, (power, cold, hot)), strict=True)
-    log = Log(time, calm, cold, hot)
-    stretches = [each for each in _holds(log) if each.rows >= FEWEST_ROWS or (each.jumped and each.rows > 2)]
-    held = _held(log)
-    if not (stretches or held):
-        raise InputError(f"the power never stays within {_SAME_POWER:.0%} for {FEWEST_ROWS} rows")
-    stretches = [each for each in stretches if not any(_overlap(each, other) for other in held)]
-    holds = [*stretches, *held]
-    heated = is_heated(np.array([hold.power for hold in holds]))
-    zeros = [hold for hold, on in zip(holds, heated, strict=True) if not on]
-    lowest = min(zeros, key=lambda hold: abs(hold.hot - hold.cold), default=None)
-    rises = np.abs([hold.hot - hold.cold - (lowest.hot - lowest.cold if lowest else 0.0) for hold in holds])
-    # An error in the offset passes into every rise, so the smallest of them sets its tolerance.
-    rises[~heated] = rises[heated].min()
-    faults = [_fault(*each) for each in zip(stretches, rises, heated, strict=False)]
-    steady = [hold for hold, fault in zip(stretches, faults, strict=True) if not fault]
-    held = [hold for hold in held if hold not in zeros]
-    stepped, notes = [hold for hold in steady if hold not in zeros], _notes(stretches, faults)
-    if held and sum(hold.rows for hold in held) > sum(hold.rows for hold in stepped):
-        # A loop's power has real bursts, and pauses on the way that nobody meant as steps.
-        log, spikes = Log(time, power, cold, hot), spikes[1:]
-        lasting = min(hold.rows for hold in held)
-        stepped = [hold for hold in stepped if hold.rows >= lasting / 2 + FEWEST_ROWS]
-        meant = [
-            each.rows > lasting and each not in zeros and each.power < _FULL * calm.max()
-            for each in stretches
-        ]
-        notes = _notes(
-            stretches, [fault if each else None for fault, each in zip(faults, meant, strict=True)]
-        )
-    if sum(spikes):
-        notes.insert(0, f"{sum(spikes)} lone wild readings were replaced by the median of their neighbours")
-    points = _with_returns(stepped, held)
-    if not points:
-        raise InputError("; ".join(["no heated step is steady", *notes[-1:]]))
-    rests = [hold for hold in steady if hold in zeros] or ([lowest] if held and lowest else [])
-
-    def windows(visits: list[_Hold]) -> list[Window]:
-        return [Window(0, *time[each.last][[0, -1]].tolist()) for each in visits]
-
-    means = [*rests, *(first for first, *_ in points)]
-    steps, _ = less_offset(
-        *np.array([(h.power, h.cold, h.hot, math.hypot(h.noise, h.to_go)) for h in means]).T
-    )
-    origin = f"{len(points)} steady heated steps found in {(time[-1] - time[0]) / 60:.0f} min of log"
-    unknown = () if rests else ("it has no rest without power, so stray heat and offset were taken as zero",)
-    record = Record([log], [windows(visits) for visits in points], windows(rests))
-    # The fit of the record tells an offset from stray heat, and says what it found.
-    return with_record(dataclasses.replace(steps, origin=(origin, *unknown), notes=tuple(notes)), record)
-
-
-def _held(log: Log) -> list[_Hold]:
-    level, noise = _level_and_noise(log.hot)
-    typical = float(np.percentile(noise, 25))
-    return [
-        _Hold(
-            float(log.time[rows.start]),
-            rows.stop - rows.start,
-            False,
-            rows,
-            *(float(values[rows].mean()) for values in (log.power, log.cold, log.hot)),
-            noise=standard_error(log.hot[rows]),
-            to_go=0.0,
-        )
-        for rows in held_stretches(log.time, _level_and_noise(log.power)[0], log.cold, level, typical)
-    ]
-
-
-def _overlap(stretch: _Hold, held: _Hold) -> bool:
-    """A hold's rows are only its later part, and stop a little short of its end."""
-    start, stop = held.last.start - held.rows / 2, held.last.stop + held.rows / 3
-    return stretch.power > held.power / 2 and start < stretch.last.stop and stretch.last.start < stop
-
-
-def _with_returns(stepped: list[_Hold], held: list[_Hold]) -> list[list[_Hold]]:
-    """The points in order. A hold that came back to the temperature of an earlier one belongs to that."""
-    points: list[list[_Hold]] = []
-    for hold in held:
-        same = (each for each in points if abs(each[0].hot - hold.hot) < _SAME_LEVEL * (hold.hot - hold.cold))
-        if earlier := next(same, None):
-            earlier.append(hold)
-        else:
-            points.append([hold])
-    return sorted([*points, *([hold] for hold in stepped)], key=lambda visits: visits[0].start)
-
-
-def _level_and_noise(values: Floats) -> tuple[Floats, Floats]:
+def level_and_noise(values: Floats) -> tuple[Floats, Floats]:
     """The running median, and the running size of second differences: some 1.65 standard deviations."""
     from scipy.ndimage import median_filter  # slow to import
 
@@ -144,14 +50,14 @@ def _level_and_noise(values: Floats) -> tuple[Floats, Floats]:
     return median_filter(values, size=5, mode="nearest"), median_filter(bends, size=31, mode="reflect")
 
 
-def _without_spikes(values: Floats) -> tuple[Floats, int]:
-    level, noise = _level_and_noise(values)
-    wild = np.abs(values - level) > np.maximum(_SAME_POWER * np.abs(level), 8 * noise)
+def without_spikes(values: Floats) -> tuple[Floats, int]:
+    level, noise = level_and_noise(values)
+    wild = np.abs(values - level) > np.maximum(SAME_POWER * np.abs(level), 8 * noise)
     wild &= np.abs(values - level) > NO_POWER * np.abs(level).max()  # not a meter's last digit about zero
     return np.where(wild, level, values), int(np.count_nonzero(wild))
 
 
-def _holds(log: Log) -> list[_Hold]:
+def stretches_at_one_power(log: Log) -> list[Hold]:
     time, power, cold, hot = log.time, log.power, log.cold, log.hot
 
     def jumps(row: int) -> bool:
@@ -173,8 +79,8 @@ def _holds(log: Log) -> list[_Hold]:
 
 def _stretches(power: Floats) -> list[tuple[int, int]]:
     """Where the power stays at one level. Sought backwards, since a control loop only ends at its level."""
-    level, noise = _level_and_noise(power)
-    margin = np.maximum(np.maximum(_SAME_POWER * np.abs(level), 4 * noise), 1e-6 * np.abs(level).max())
+    level, noise = level_and_noise(power)
+    margin = np.maximum(np.maximum(SAME_POWER * np.abs(level), 4 * noise), 1e-6 * np.abs(level).max())
     stretches, end = [], len(power)
     while end:
         start, reach = end, 64
@@ -191,12 +97,12 @@ def _stretches(power: Floats) -> list[tuple[int, int]]:
 
 def _judge(
     time: Floats, power: Floats, cold: Floats, hot: Floats, start: int, end: int, jumped: bool
-) -> _Hold:
+) -> Hold:
     rows, width = end - start, max(int((end - start) * _WINDOW_SHARE), 2)
     last = slice(max(end - width, start), end)
     watts, base, top = (float(values[last].mean()) for values in (power, cold, hot))
     before = slice(max(start - 3, 0), start)
-    hold = _Hold(float(time[start]), rows, jumped, last, watts, base, top)
+    hold = Hold(float(time[start]), rows, jumped, last, watts, base, top)
     if rows < FEWEST_ROWS:
         return hold
     tail = slice(end - _WINDOWS * width, end)
@@ -266,7 +172,7 @@ def _resolution(values: Floats, rise: float) -> float:
     )
 
 
-def _fault(hold: _Hold, rise: float, heated: bool) -> str | None:
+def why_unsteady(hold: Hold, rise: float, heated: bool) -> str | None:
     if hold.rows < FEWEST_ROWS:
         return f"it has under {FEWEST_ROWS} rows"
     if hold.creeping and heated:
@@ -278,7 +184,7 @@ def _fault(hold: _Hold, rise: float, heated: bool) -> str | None:
     return None
 
 
-def _notes(holds: list[_Hold], faults: list[str | None]) -> list[str]:
+def left_out(holds: list[Hold], faults: list[str | None]) -> list[str]:
     """A ramp or a control loop passes through many brief stretches that nobody meant as steps."""
     brief = max((hold.rows for hold in holds), default=0) / 10
     notes = [

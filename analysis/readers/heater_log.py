@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError, require_positive
 from ..fits.heater_steps import HeaterSteps, less_offset, prefaced
-from ..fits.plateaus import FEWEST_ROWS, steady_steps
+from ..fits.plateaus import FEWEST_ROWS
+from ..fits.raw_log import steady_steps
 from .sensor_curve import SensorCurve
 from .tables.columns import CLOCK, NO_COLUMN, Column, Columns, Rows
 from .tables.headings import ANY_NAME, Role

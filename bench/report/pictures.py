@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 _CAPTIONS = {
     "thermal": "The conductivity integral against the hot end's temperature. Error bars are one standard "
-    "uncertainty of each point, from noise and settling; tolerances move all points together, and are "
-    "in the budget.",
+    "uncertainty of each point. From raw readings they hold every error but those of the sample's sizes and "
+    "the reference curve, and the points share much of that.",
     "loss": "Loss against frequency. Each circle is the mean of a part of the band, and its error bar the "
     "standard deviation of the points there.",
     "lengths": "Loss against length, with each sample's own standard uncertainty. The slope is the "

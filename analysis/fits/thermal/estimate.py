@@ -10,26 +10,28 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...theory.parasitics import JOINT_KELVIN, Parasitics
+from ...theory.parasitics import Parasitics
 from ...theory.section import Section
 from ...uncertainty.budget import Term
 from ...uncertainty.tolerances import COVERAGE_FACTOR, Tolerances
 from . import trends
 from .balance import Balance
 from .fit import Closure, ThermalFit, cautions, fit_of, sample_errors
-from .points import Points, Readings, corrected
+from .point_errors import (
+    CLOSURE,
+    FROM_READINGS,
+    NO_CLOSURE,
+    STORED_HEAT,
+    balance_errors,
+    joint_errors,
+    unchecked_errors,
+)
+from .points import USUAL_OFFSET, Points, Readings, corrected
 from .record import Record
-from .terms import BLOCK, DELAY, HIDDEN, LEADS, OFFSET, SAMPLE, STRAY
+from .terms import BLOCK, DELAY, HIDDEN, LEADS, OFFSET, STRAY
 
-STORED_HEAT, CLOSURE, NO_CLOSURE = "stored heat", "closure", "no closure"
-_STRAY_AND_OFFSET = "stray heat and offset"
-_PRIOR_TERMS = dict.fromkeys((BLOCK, DELAY, LEADS, HIDDEN), STORED_HEAT)
-_FOUND = ("noise", STORED_HEAT, _STRAY_AND_OFFSET, CLOSURE, NO_CLOSURE)
 _POINT_FLOOR = 3e-3  # in the weights, no point counts as known to better than this
 _LEAST_METER_U = 1e-4
-# Joints that are not declared cannot be told from the factor. The tolerance of corrections is of these.
-_POOR_JOINTS = 150.0  # K/W at 4 K, at each end, going as 1/T
-_WELL_KNOWN = {"stray heat": 0.0, "diode heat": 0.05}  # tolerances, where less than that of corrections
 _POOR_CLOSURE, _POOR_STORAGE = 3e-3, 5e-3
 
 
@@ -72,30 +74,27 @@ def fit_record(
 
     closures = tuple(_closures(balance, visits, points))
     errors = [
-        *_errors(balance, means, points, tolerances),
-        *_joint_errors(points, tolerances, joints_declared),
+        *balance_errors(balance, means, points, tolerances),
+        *joint_errors(points, tolerances, joints_declared),
     ]
     if closures:  # the model may be out by half of what it leaves between the way up and the way down
         worst = max(abs(each.left) for each in closures)
         errors.append((CLOSURE, np.full((len(means), 1), worst / 2)))
     else:
-        errors.append((NO_CLOSURE, _unchecked(balance, means / points.conducted[:, None])))
+        errors.append((NO_CLOSURE, unchecked_errors(balance, means / points.conducted[:, None])))
     fit = _weighed(section, points, errors, tolerances)
     offset = balance.value(OFFSET)
     fit = dataclasses.replace(
         fit,
-        warnings=(
-            *cautions(section.material, fit.factor, points, read),
-            *fit.warnings,
-            *_doubts(fit, closures),
-        ),
         stray_heat=stray[0] if stray else parasitics.stray_heat,
         stray_heat_u=stray[1] if stray else None,
         offset=offset[0] if offset else None,
         offset_u=offset[1] if offset else None,
         closures=closures,
     )
-    own = np.hstack([moves for name, moves in errors if name in _FOUND])
+    warnings = (*cautions(section.material, fit.factor, points, read), *fit.warnings, *_doubts(fit))
+    fit = dataclasses.replace(fit, warnings=warnings)
+    own = np.hstack([moves for name, moves in errors if name in FROM_READINGS])
     return Estimate(fit, heater, np.linalg.norm(own, axis=1) / points.per_hot)
 
 
@@ -123,55 +122,6 @@ def _closures(balance: Balance, visits: list[list[Floats]], points: Points) -> I
             yield Closure(float(hot), left + float(share @ hidden), left, noise)
 
 
-def _unchecked(balance: Balance, shares: Floats) -> Floats:
-    conduction = (shares @ balance.design) * (balance.parts == SAMPLE)
-    variances, axes = np.linalg.eigh(conduction @ balance.unchecked_covariance() @ conduction.T)
-    return axes * np.sqrt(np.maximum(variances, 0.0))
-
-
-def _errors(
-    balance: Balance, means: Floats, points: Points, tolerances: Tolerances
-) -> Iterator[tuple[str, Floats]]:
-    """By budget term, the share by which one standard error of each source (column) moves each point."""
-    means, noise, rows = means / points.conducted[:, None], balance.noise, balance.rows
-    taken_off = (means @ balance.design) * (balance.parts != SAMPLE) @ balance.solution.covariance
-    # How the points answer a watt in any one row, once the balance has had its say.
-    response = means - noise.whitened(balance.whitened @ taken_off.T, transposed=True).T
-    yield "noise", noise.coloured(response)
-    for part in dict.fromkeys(balance.parts.tolist()):
-        yield (
-            _PRIOR_TERMS.get(part, _STRAY_AND_OFFSET),
-            (taken_off / balance.solution.prior)[:, balance.parts == part],
-        )
-
-    def tolerated(tolerance: float, *watts: Floats) -> Floats:
-        return response @ np.column_stack(watts) * tolerance / COVERAGE_FACTOR
-
-    hot, cold = balance.per_hot, balance.per_cold
-    if balance.value(OFFSET):  # that is from the cold sensor, so the hot one has its error at the base
-        base = float(np.median(rows.cold))
-        offsets, scales = [hot - cold], [hot * (rows.hot - base), hot * base - cold * rows.cold]
-    else:
-        offsets, scales = [hot, cold], [hot * rows.hot, cold * rows.cold]
-    yield "sensor calibration", tolerated(tolerances.sensor_offset, *offsets)
-    yield "sensor calibration", tolerated(tolerances.sensor_scale, *scales)
-    yield "power", tolerated(tolerances.power, rows.power)
-    for name, watts in balance.declared.items():
-        yield "corrections", tolerated(min(tolerances.corrections, _WELL_KNOWN.get(name, 1.0)), watts)
-
-
-def _joint_errors(points: Points, tolerances: Tolerances, declared: bool) -> Iterator[tuple[str, Floats]]:
-    share = tolerances.corrections / COVERAGE_FACTOR
-    if "joints" in points.corrections:
-        yield "corrections", (share * points.corrections["joints"] / points.conducted)[:, None]
-    elif not declared:
-        drop = share * _POOR_JOINTS * JOINT_KELVIN * points.conducted
-        yield (
-            "joints not declared",
-            (drop * (points.per_cold / points.cold + points.per_hot / points.hot))[:, None],
-        )
-
-
 def _weighed(
     section: Section, points: Points, errors: list[tuple[str, Floats]], tolerances: Tolerances
 ) -> ThermalFit:
@@ -193,13 +143,17 @@ def _weighed(
     variances = dict.fromkeys((name for name, _ in errors), 0.0)
     for name, each in errors:
         variances[name] += float(np.sum((weights @ each) ** 2))
-    terms = [Term(name, factor * each**0.5, name in _FOUND) for name, each in variances.items() if each]
+    terms = [
+        Term(name, factor * each**0.5, name in FROM_READINGS) for name, each in variances.items() if each
+    ]
     budget = tuple(sorted(terms, key=lambda term: -term.u))
     return fit_of(section, points, factor, budget, own_u, chi_squared, warnings)
 
 
-def _doubts(fit: ThermalFit, closures: tuple[Closure, ...]) -> Iterator[str]:
-    for each in closures:
+def _doubts(fit: ThermalFit) -> Iterator[str]:
+    if fit.offset and abs(fit.offset) > USUAL_OFFSET:
+        yield f"the hot sensor reads {fit.offset:+.3g} K from the cold one; see that each has its own curve"
+    for each in fit.closures:
         if abs(each.left) > max(_POOR_CLOSURE, 3 * each.noise):
             yield (
                 f"closure is poor: at {each.hot:.3g} K up and down differ by {each.left:+.2%} "
@@ -209,7 +163,7 @@ def _doubts(fit: ThermalFit, closures: tuple[Closure, ...]) -> Iterator[str]:
         math.hypot(*(term.u for term in fit.budget if term.name in (STORED_HEAT, NO_CLOSURE))) / fit.factor
     )
     if stored > _POOR_STORAGE:
-        remedy = "set and wait" if closures else "a closure, or set and wait,"
+        remedy = "set and wait" if fit.closures else "a closure, or a long set and wait,"
         yield (
             f"heat that may go slowly into screws, epoxy or wires leaves the factor {stored:.1%} in doubt; "
             f"{remedy} is needed to do better"

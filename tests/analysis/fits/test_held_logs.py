@@ -35,6 +35,10 @@ def test_stray_heat_and_an_offset_are_told_apart(stray, offset):
     assert abs(fit.factor - 1) < 2 * fit.factor_u < 0.01
 
 
+def test_an_offset_that_no_sound_sensor_has_brings_a_warning():
+    assert "see that each has its own curve" in fitted(offset=0.8).warnings[-1]
+
+
 def test_a_screw_does_not_pass_for_conduction():
     steps = read_heater_log(held_log("log.csv", PLAN, screw=0.02))
     fit, [closure] = steps.fit(SECTION), steps.fit(SECTION).closures
