@@ -2,6 +2,7 @@
 
 import itertools
 
+import numpy as np
 import pandas as pd
 from harness import benches, in_parallel, scratch
 
@@ -17,19 +18,21 @@ def measure(case):
         result = benches.simulate(
             benches.held(KELVIN, thermal=thermal, sim=sim, parasitics={"stray_heat": "0 W"})
         )
-        peaks = pd.read_csv(result.run / "readings.csv", comment="#").groupby("Step")["Hot (K)"].max()
+        rows = pd.read_csv(result.run / "readings.csv", comment="#")
+    peaks = rows[rows["Step"] == rows["Step"].cummax()].groupby("Step")["Hot (K)"].max()  # not the return
     errors = benches.heat_errors(result, factor)
     assert (result.status, len(errors)) == ("complete", len(KELVIN)), (case, result.error, result.warnings)
     overshoot = max(peaks[number] - kelvin for number, kelvin in enumerate(KELVIN, start=1))
-    return result.bench_seconds, max(map(abs, errors)), overshoot
+    misses = np.abs(errors) / (result.fit.measured_u / result.fit.measured)
+    return result.bench_seconds, max(map(abs, errors)), misses.max(), overshoot
 
 
 if __name__ == "__main__":
     cases = list(itertools.product((1, 20, 200), (0.3, 1.0, 3.0), (0.35, 1.0)))
     outcomes = in_parallel(measure, cases)
-    for (grams, factor, interval), (seconds, worst, overshoot) in zip(cases, outcomes, strict=True):
+    for (grams, factor, interval), (seconds, worst, miss, overshoot) in zip(cases, outcomes, strict=True):
         print(
             f"{grams:4} g, factor {factor}, every {interval:4} s: {seconds / 60:4.0f} min, "
-            f"worst point {worst:.3%}, overshoot {overshoot * 1e3:4.0f} mK"
+            f"worst point {worst:.3%} and {miss:.1f} u, overshoot {overshoot * 1e3:4.0f} mK"
         )
-    raise SystemExit(bool(max(worst for _, worst, _ in outcomes) > 1e-3))
+    raise SystemExit(bool(max(worst for _, worst, _, _ in outcomes) > 1e-3))

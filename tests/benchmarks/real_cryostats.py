@@ -95,6 +95,7 @@ def effects():
 
 
 def random():
+    """A run that stops early raises."""
     factors, _ = summary("drawn at random", measured([cryostats.drawn(seed) for seed in range(300)]))
     return 0.92 <= factors <= 0.98
 

@@ -76,10 +76,15 @@ class Mounting:
         # A block that is quicker than its loose sensor cools too soon for that. Once warm, though, no block
         # turns at once, and a real one slows as it warms, which a loose sensor does not.
         warm = kelvin > _STEEL_TELLS
-        if warm and self._looks_loose_when_warm(kelvin) and coasting.sluggish:
+        if warm and self._looks_loose_when_warm(kelvin) and coasting.sluggish and self._seems_light():
             raise MeasurementError("the hot sensor follows the heater far too slowly; is it on the block?")
         prompt = warm and not coasting.sluggish
         self._suspected_lag = _LOOSE_LAG if prompt else min(coasting.most_lag, _LONGEST_LAG)
+
+    def _seems_light(self) -> bool:
+        """A block that is far slower than any suspect could not hide one, and needs no guess."""
+        estimate, theory = self._model.estimate, self._model.theory
+        return estimate.mass * theory.specific_heat < _LONGEST_LAG * estimate.factor * theory.conductance
 
     def _looks_loose_when_warm(self, kelvin: float) -> bool:
         model = self._model

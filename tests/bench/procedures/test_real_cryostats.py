@@ -61,7 +61,7 @@ def test_a_single_trouble_neither_moves_the_factor_nor_holds_up_the_run(effect):
     assert outcome.minutes - outcome.cooling_minutes < 35
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [2, 3, 4, 39])  # the last has screws that mimic a loose sensor
 def test_cryostats_drawn_at_random(seed):
     within(measure(cryostats.drawn(seed)), 0.015)
 
