@@ -35,4 +35,4 @@ if __name__ == "__main__":
             f"{grams:4} g, factor {factor}, every {interval:4} s: {seconds / 60:4.0f} min, "
             f"worst point {worst:.3%} and {miss:.1f} u, overshoot {overshoot * 1e3:4.0f} mK"
         )
-    raise SystemExit(bool(max(worst for _, worst, _, _ in outcomes) > 1e-3))
+    raise SystemExit(bool(any(miss > 2 or overshoot > 0.1 for _, _, miss, overshoot in outcomes)))
