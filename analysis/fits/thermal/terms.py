@@ -109,7 +109,7 @@ def block_capacities(logs: Sequence[Means]) -> list[Floats]:
     """Heat capacities at each of ``KELVIN``: a kilogram of copper's, and that shared out between knots."""
     copper = carried_on(get_material("copper"), "specific_heat")
     low, high = _log_range(logs)
-    knots = low + _KNOT_SPACING * np.arange(int((high - low) / _KNOT_SPACING) + 2)
+    knots = np.asarray(low + _KNOT_SPACING * np.arange(int((high - low) / _KNOT_SPACING) + 2), dtype=float)
     return [copper, *(copper * _hats(np.log(KELVIN), knots).T)]
 
 
