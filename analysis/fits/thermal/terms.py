@@ -41,7 +41,7 @@ _FREE = Spread([1.0])
 _LOOSE_MASS = Spread(
     [1e-6 * 3**n for n in range(8)], [400, 10, 8, 6, 4, 2, 0.5, 0.05]
 )  # kg of steel, of each kind
-_SLOW_TIMES, _UNCHECKED_MASS = 4, 5e-5
+_SLOW_TIMES, _UNCHECKED_MASS = 4, 5e-5  # the slowest octaves, and kg of each kind
 _DELAY = Spread([0.003, 0.03, 0.3, 3.0, 30.0], [8, 2, 2, 2, 1])  # seconds
 _DELAY_CHANGE = Spread([0.003, 0.03, 0.3, 3.0], [20, 2, 2, 2])
 _OFFSET = Spread([0.01, 0.025, 0.07, 0.2, 0.6], [45, 45, 5, 3, 2])  # kelvin

@@ -16,7 +16,6 @@ TUBE_SLOWNESSES = np.geomspace(0.2, 5.0, 17)  # the tube's time constant over th
 # for the fourth and all beyond, weighted so that the whole stores a third of the tube's heat capacity.
 _MODE_TIMES = TUBE_SLOWNESSES[:, None] / np.array([1.0, 4.0, 9.0, 25.0])
 _MODE_WEIGHTS = np.array([2.0, 2.0, 2.0, 14.2])
-STORING = np.pi**2 / 3  # that third, in units of conductance * time constant
 
 
 def movement(modes: Floats, before: float, after: float, times: Floats) -> Floats:
