@@ -1,14 +1,16 @@
+import contextlib
 import json
 import os
 import signal
 from dataclasses import dataclass
 from pathlib import Path
 
+import benches
 import pytest
 from hypothesis import settings
 
 from coldguide.bench.cli import main
-from coldguide.bench.safety.signals import ENDING_SIGNALS
+from coldguide.bench.station.signals import ENDING_SIGNALS
 
 settings.register_profile("quick", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("quick")
@@ -31,8 +33,9 @@ def _in_scratch_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def _without_pictures(monkeypatch):
-    monkeypatch.setenv("_COLDGUIDE_NO_PICTURES", "1")
+def _without_pictures(request):
+    with contextlib.nullcontext() if "pictures" in request.fixturenames else benches.without_pictures():
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -45,9 +48,8 @@ def _with_signals_put_back():
 
 
 @pytest.fixture
-def pictures(_without_pictures, monkeypatch):
+def pictures():
     """Lets reports draw their plots, which takes longer than a short simulated run."""
-    monkeypatch.delenv("_COLDGUIDE_NO_PICTURES")
 
 
 @pytest.fixture

@@ -23,11 +23,11 @@ FORBIDDEN = {
     ".sim": ".bench .instruments .configs .analysis.fits .analysis.design",
     ".sim.physics": f".sim.protocols .sim.wire .sim.visa .sim.server {VISA}",
     ".sim.protocols": ".analysis.theory",
-    ".bench.config": ".bench.procedures .bench.runs .bench.stations .bench.running",
-    ".bench.procedures": f".sim .bench.stations .bench.config.simulation .bench.running time {VISA}",
-    ".bench.runs": ".bench.procedures .bench.stations .bench.running .bench.report .bench.plots matplotlib",
-    ".bench.report": ".bench.procedures .bench.stations .bench.running .instruments .sim",
-    ".bench.safety": ".sim .bench.procedures .bench.running",
+    ".bench.config": ".bench.procedures .bench.runs .bench.station .bench.actions",
+    ".bench.procedures": f".sim .bench.config.simulation .bench.actions time {VISA}",
+    ".bench.runs": ".bench.procedures .bench.station .bench.actions .bench.report matplotlib",
+    ".bench.report": ".bench.procedures .bench.station .bench.actions .instruments .sim",
+    ".bench.station": ".bench.procedures .bench.actions",
 }
 ONLY_IN = {QT: ".bench.gui", "typer .bench.cli": ".bench.cli", ".bench.gui": ".bench.gui .bench.cli"}
 
@@ -83,7 +83,7 @@ def test_a_layer_imports_nothing_above_it(layer):
 
 @pytest.mark.parametrize("packages", ONLY_IN)
 def test_qt_and_the_command_line_stay_at_the_edge(packages):
-    users = {module for module, name in imports() if within(name, packages)} - {".bench.__init__"}
+    users = {module for module, name in imports() if within(name, packages)}
     assert users
     assert [module for module in users if not within(module, ONLY_IN[packages])] == []
 

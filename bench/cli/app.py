@@ -96,8 +96,8 @@ def _diagnosis(error: Exception) -> tuple[int, str]:
 
 
 def _complain(message: str, status: int, *, as_json: bool) -> None:
-    from ..operator import say
-    from ..wording import printable
+    from ..station.operator import say
+    from ..text import printable
 
     say("\n".join(map(printable, f"Error: {message}".split("\n"))))
     if as_json:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit, fit_lengths
-from ..export import export_fit, point_columns
-from ..points import Fit
+from ..report.export import export_fit, point_columns
+from ..report.points import Fit
+from ..report.saving import protect_inputs
+from ..report.wording import describe_sample, labelled
 from ..runs.result import fit_summary
-from ..saving import protect_inputs
-from ..wording import describe_sample, labelled
 from .printing.fits import show_lengths, show_loss_fit, show_thermal_fit
 from .printing.terminal import line, show_json, show_lines
 
@@ -32,7 +32,7 @@ class Outputs:
         self, fit: Fit, section: Section, name: str, origin: Sequence[str], labels: Sequence[str] = ()
     ) -> None:
         if self.plot:
-            from ..plots import fit_figure, save_figure
+            from ..report.plots import fit_figure, save_figure
 
             save_figure(fit_figure(fit, section, name, labels), self.plot)
         if self.report:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from ..runs.result import RunResult
-from ..safety.signals import StopRequest
+from ..station.signals import StopRequest
 from .form import ConfigForm
 from .window import BenchWindow
 

@@ -31,7 +31,6 @@ def open_window(config: str | PathLike[str], *, simulate: bool = False) -> "list
 def _require_extra() -> None:
     try:
         import_module("PySide6.QtWidgets")  # first, so that PyMeasure and pyqtgraph take the same binding
-        import_module("tomlkit")
     except ModuleNotFoundError:
         raise InputError('the window needs the gui extra: pip install "coldguide[gui]"') from None
     except ImportError as error:

@@ -7,9 +7,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
+from ..report.wording import format_factor, how_it_ended, labelled
 from ..runs.records import PLOT, REPORT
 from ..runs.result import RunResult
-from ..wording import format_factor, how_it_ended, labelled, printable
+from ..text import printable
 
 
 def plain_label(style: str = "") -> QLabel:

@@ -13,10 +13,11 @@ from PySide6.QtGui import QCloseEvent, QColor
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from ...analysis import InputError
-from ..operator import ALARM
-from ..running.measuring import run_config
+from ..actions.run import run_config
+from ..report.wording import labelled
 from ..runs.result import RunResult
-from ..wording import labelled, printable
+from ..station.operator import ALARM
+from ..text import printable
 from .form import ConfigForm
 from .live import MINUTES, LiveResults, procedure_for
 from .result_tab import ResultTab, plain_label

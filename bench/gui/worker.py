@@ -10,8 +10,8 @@ from PySide6.QtCore import QObject, Signal
 from ...analysis import InputError
 from ...instruments import InstrumentError
 from ..errors import MeasurementError, Stopped
-from ..operator import Operator
 from ..runs.result import RunResult
+from ..station.operator import Operator
 
 
 class Messages(QObject):

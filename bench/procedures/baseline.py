@@ -8,8 +8,8 @@ import numpy as np
 from ...analysis.arrays import Floats
 from ...analysis.fits.settling import drift, slow_noise
 from ...analysis.fits.thermal.points import USUAL_OFFSET
-from ..safety.interlock import Sample
-from .holding.curves import Curves
+from ..station.interlock.interlock import Sample
+from .regulator.curves import Curves
 
 _USUAL_BLOCK = 0.03  # kg of copper; the fit allows for whatever the real one still gives up
 _FASTEST_PLATE = 3.0 / 3600  # K/s; a plate that moves faster is still cooling down, or has lost its cooler

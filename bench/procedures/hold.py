@@ -6,14 +6,14 @@ from typing import Any
 from pymeasure.experiment import BooleanParameter
 
 from ..runs.records import ThermalStep
-from ..wording import format_duration
+from ..text import format_duration
 from .base import NumbersParameter
-from .heated import HeatedProcedure
-from .holding.closure import Return, plan_return
-from .holding.learning import BlockModel
-from .holding.mounting import Mounting
-from .holding.point import HeldPoint, seconds_to_hold
-from .holding.regulator import Regulator
+from .regulator.closure import Return, plan_return
+from .regulator.learning import BlockModel
+from .regulator.mounting import Mounting
+from .regulator.point import HeldPoint, seconds_to_hold
+from .regulator.regulator import Regulator
+from .steps import HeatedProcedure
 
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
 _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up

@@ -25,7 +25,7 @@ class LossProcedure(BenchProcedure):
     DATA_COLUMNS = SWEEP_COLUMNS
 
     def startup(self) -> None:
-        self.analyzer: Analyzer = self.sitting.bench.drivers["analyzer"]
+        self.analyzer: Analyzer = self.sitting.bench.roles["analyzer"]
         self.analyzer.prepare(
             SweepPlan(self.start, self.stop, self.points, self.averages, self.sweep_time, self.power)
         )

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...analysis.fits.settling import History, judge
+from ..config.plan import check_powers
 from ..runs.records import ThermalStep
-from ..safety.plan import check_powers
 from .base import NumbersParameter
-from .heated import HeatedProcedure
+from .steps import HeatedProcedure
 
 
 class ThermalProcedure(HeatedProcedure):

@@ -1,5 +1,6 @@
-"""Reports: one self-contained page, with its plots saved beside it."""
+"""All that is shown or exported: pages, plots, tables and wording."""
 
-from .writing import write_fit_report, write_report
+import lazy_loader
 
-__all__ = ["write_fit_report", "write_report"]
+# The public names stand in __init__.pyi. Each is imported at its first use, so that commands start quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,11 +7,12 @@ from importlib.metadata import version
 import jinja2
 from markupsafe import Markup
 
-from ..wording import format_duration, format_factor, printable
+from ..text import format_duration, printable
 from .pictures import Picture
 from .readings import recorded_settings
 from .subject import Subject
 from .tables import corrections_table, fit_findings, left_out_table, points_table, sample_facts
+from .wording import format_factor
 
 Pictures = Mapping[str, Picture]
 

@@ -1,7 +1,6 @@
 """A report's plots, drawn once and kept as SVG and PNG."""
 
 import base64
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -55,10 +54,7 @@ Figures = Iterator[tuple[str, str, "Figure | None"]]  # the file's stem, the cap
 
 
 def _drawn(figures: Figures) -> dict[str, Picture]:
-    # Drawing takes longer than a short simulated run, so tests and benchmarks of hundreds of runs skip it.
-    if os.environ.get("_COLDGUIDE_NO_PICTURES"):
-        return {}
-    from ..plots import rendered
+    from .plots import rendered
 
     return {
         stem: Picture(_CAPTIONS[caption], rendered(figure, "svg", "png"))
@@ -68,7 +64,7 @@ def _drawn(figures: Figures) -> dict[str, Picture]:
 
 
 def _figures_of(subject: Subject) -> Figures:
-    from ..plots import fit_figure
+    from .plots import fit_figure
     from .traces import sweeps_figure, time_figure
 
     fit, stored = subject.fit, subject.stored

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 
 from ...analysis import Section, ThermalFit
-from ..points import Fit
 from ..runs.evaluation import beside_stored, evaluate, with_difference_told
-from ..runs.logs import require_readings
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
-from ..wording import describe_sample, labelled
+from ..runs.thermal_readings import require_readings
+from .points import Fit
+from .wording import describe_sample, labelled
 
 Run = str | PathLike[str] | RunResult
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...analysis import LengthsFit, LossFit, ThermalFit
-from ..points import length_means
-from ..wording import thermal_findings
+from .points import length_means
 from .subject import Subject
+from .wording import thermal_findings
 
 _MOST_ROWS = 2001
 

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis import LossFit
-from ..plots import BLUE, GLITCH, GREY, add_legend, new_figure
 from ..runs.records import SweepStep, ThermalStep
 from ..runs.stored import StoredRun
+from .plots import BLUE, GLITCH, GREY, add_legend, new_figure
 from .readings import outline
 
 _TIME, _HOT, _COLD, _POWER = "Time (s)", "Hot (K)", "Cold (K)", "Power (W)"

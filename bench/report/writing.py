@@ -5,12 +5,12 @@ from os import PathLike
 from pathlib import Path
 
 from ...analysis import InputError, Section
-from ..points import Fit
 from ..runs.files import real_path
 from ..runs.records import REPORT
-from ..saving import protect_inputs, save
 from .page import render_page
 from .pictures import Picture, comparisons_of, pictures_of
+from .points import Fit
+from .saving import protect_inputs, save
 from .subject import Run, Subject
 
 _COMPARISON = "comparison.html"

@@ -3,65 +3,29 @@
 import dataclasses
 import math
 from collections.abc import Mapping
-from os import PathLike
-from pathlib import Path
 
-from ...analysis import InputError, Material, Section, Waveguide
-from ..config.loading import amended
+from ...analysis import InputError, Section
 from ..config.schema import LossTable
-from ..wording import describe_difference
+from .loss_fit import fit_sweeps
 from .result import RunResult
-from .steps import HeatedSteps
 from .stored import StoredRun
-from .sweeps import fit_sweeps
+from .thermal_fit import HeatedSteps
 
 _SAME_FACTOR = 1e-5  # another computer may round otherwise
 _ENDINGS = {"incomplete": "incomplete", "aborted": "incomplete (aborted)", "failed": "incomplete (failed)"}
-
-
-def fit_run(
-    run: str | PathLike[str],
-    *,
-    waveguide: Waveguide | None = None,
-    length: float | None = None,
-    wall: float | None = None,
-    material: Material | None = None,
-    tolerances: Mapping[str, float] | None = None,
-    temperature: float | None = None,
-    conductivity: float | None = None,
-    keep_outliers: bool | None = None,
-    config: str | PathLike[str] | None = None,
-) -> RunResult:
-    """Fit a run's readings again, with any of its config's values replaced (SI). The folder is not changed.
-
-    ``config`` is a file whose sample, parasitics and tolerances stand in for the run's own, and the other
-    arguments outrank it. ``tolerances`` replaces those that it names. ``temperature``, ``conductivity``
-    and ``keep_outliers`` apply to a loss run.
-    Raises ``InputError`` if there is nothing to fit.
-    """
-    stored = StoredRun.open(Path(run))
-    if config is not None:
-        stored = dataclasses.replace(stored, config=amended(stored.config, stored.config_text, Path(config)))
-    sample = _given(guide=waveguide, length=length, wall=wall, material=material)
-    sweep = _given(temperature=temperature, conductivity=conductivity, keep_outliers=keep_outliers)
-    loss = stored.config.loss
-    if loss is None and sweep:
-        raise InputError(f"{next(iter(sweep))} applies to a loss run, and {run} is a thermal run")
-    if temperature is not None or material is not None:
-        sweep.setdefault("conductivity", None)  # or the config's would silently outrank them
-    section = dataclasses.replace(stored.config.sample.section, **sample)
-    result, problem = evaluate(stored, section, loss and loss.model_copy(update=sweep), tolerances)
-    if problem:
-        raise InputError(f"{run}: {problem}")
-    result = beside_stored(stored, result)
-    # Whoever changed one value by hand expects another factor, and needs no warning of it.
-    return result if sample or sweep or tolerances else with_difference_told(result)
 
 
 def beside_stored(stored: StoredRun, result: RunResult) -> RunResult:
     before = stored.factor()
     differs = result.fit and before and not math.isclose(result.fit.factor, before, rel_tol=_SAME_FACTOR)
     return dataclasses.replace(result, stored_factor=before) if differs else result
+
+
+def describe_difference(result: RunResult) -> str | None:
+    if not (result.fit and (before := result.stored_factor)):
+        return None
+    change = result.fit.factor / before - 1
+    return f"this fit differs from the factor that the run stored, {before:.5f}, by {change:+.3%}"
 
 
 def with_difference_told(result: RunResult) -> RunResult:
@@ -110,7 +74,3 @@ def evaluate(
         warnings=tuple(warnings),
     )
     return result, problem
-
-
-def _given(**values: object) -> dict[str, object]:
-    return {name: value for name, value in values.items() if value is not None}

@@ -1,7 +1,6 @@
 """What the benchmarks share, the tests' own helpers included."""
 
 import contextlib
-import os
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -23,7 +22,10 @@ def scratch():
         yield Path(folder)
 
 
+def _leave_out_pictures():
+    benches.without_pictures().start()
+
+
 def in_parallel(function, cases):
-    os.environ["_COLDGUIDE_NO_PICTURES"] = "1"  # they take longer than a short run
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=_leave_out_pictures) as pool:
         return list(pool.map(function, cases))

@@ -1,18 +1,16 @@
 """Bench time over this process's CPU time, at one sample a second. Give --profile to see where it goes."""
 
 import cProfile
-import os
 import sys
 import time
 
 from harness import benches, scratch
 
-os.environ["_COLDGUIDE_NO_PICTURES"] = "1"
 EXAMPLES = ("thermal-wr22-set-and-wait", "thermal-wr22")
 
 
 def speed(example):
-    with scratch():
+    with scratch(), benches.without_pictures():
         config = benches.config(example, {"thermal": {"sample_interval": "1 s"}})
         start = time.process_time()
         return benches.simulate(config).bench_seconds / (time.process_time() - start)

@@ -18,8 +18,8 @@ import coldguide.bench.procedures
 from coldguide.bench import MeasurementError, replay
 from coldguide.bench.config.hardware import instruments as registry
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.running.rereading import SweepReader, ThermalReader
 from coldguide.bench.runs.traffic import Mark, Traffic
+from coldguide.bench.station.playback import SweepReader, ThermalReader
 from coldguide.instruments import InstrumentError, ReadingError, SweepPlan
 from coldguide.sim.faults import Fault
 
@@ -69,7 +69,7 @@ def polls(drivers):
 class TestThermometer:
     def test_reads_each_end_and_refuses_a_broken_sensor(self, instruments):
         with station(benches.thermal, instruments, sim={"hot_offset": "1 K"}) as bench:
-            thermometer = bench.drivers["thermometer"]
+            thermometer = bench.roles["thermometer"]
             reading = thermometer.read_temperatures()
             assert (reading.hot, reading.cold) == pytest.approx((5, 4), abs=0.012)
             assert 0 < thermometer.resolution(4) <= 1e-3
@@ -89,7 +89,7 @@ class TestThermometer:
 class TestHeater:
     def test_gives_what_is_asked_within_its_limit_and_ends_off(self, instruments):
         with station(benches.thermal, instruments) as bench:
-            heater, table = bench.drivers["heater"], load_config(Path("bench.toml"))[0].instruments.heater
+            heater, table = bench.roles["heater"], load_config(Path("bench.toml"))[0].instruments.heater
             with pytest.raises(InstrumentError, match="no power limit"):
                 heater.set_power(1e-3)
             heater.prepare(0.12)
@@ -109,7 +109,7 @@ class TestHeater:
     )
     def test_names_a_fault_and_owns_up_if_it_cannot_switch_off(self, instruments, kind, message):
         with station(benches.thermal, instruments) as bench:
-            heater = bench.drivers["heater"]
+            heater = bench.roles["heater"]
             heater.prepare(0.12)
             heater.set_power(0.05)
             strike(bench, kind)
@@ -127,7 +127,7 @@ class TestHeater:
 class TestAnalyzer:
     def test_sweeps_afresh_however_slowly_and_ends_off(self, instruments):
         with station(benches.loss, instruments, sim={"glitches": 0}) as bench:
-            analyzer = bench.drivers["analyzer"]
+            analyzer = bench.roles["analyzer"]
             analyzer.prepare(PLAN)
             assert not bench.lab.state()["output_on"]
             thru = analyzer.sweep()
@@ -141,8 +141,8 @@ class TestAnalyzer:
 
     def test_owns_up_if_it_cannot_switch_off(self, instruments):
         with station(benches.loss, instruments) as bench:
-            bench.drivers["analyzer"].prepare(PLAN)
-            bench.drivers["analyzer"].sweep()
+            bench.roles["analyzer"].prepare(PLAN)
+            bench.roles["analyzer"].sweep()
             strike(bench, "stuck-on", max(bench.lab.wires))
         assert bench.operator.alarms
 
@@ -163,7 +163,7 @@ class TestAnalyzer:
 @each(BASES)
 def test_the_base_is_held_by_its_own_loop_and_everything_is_put_back(instruments):
     with station(benches.thermal, instruments, sim={"base_drift": "-1 K/h"}) as bench:
-        outputs = bench.lab.wires[max(bench.rig.controllers, key=len)].instrument.outputs
+        outputs = bench.lab.wires[max(bench.drivers.controllers, key=len)].instrument.outputs
         for settings in outputs.settings.values():
             settings.update(SETP=[77.0], MOUT=[5.0], RAMP=[1, 2.0])
         named = instruments["base"]["output"]
@@ -173,8 +173,8 @@ def test_the_base_is_held_by_its_own_loop_and_everything_is_put_back(instruments
         bench.clock.sleep(600)
         assert bench.lab.state()["cold_k"] == pytest.approx(4.5, abs=0.006)
         assert all(outputs.settings[other] == before[other] for other in before if other != named)
-        bench.drivers["heater"].prepare(0.25)
-        bench.drivers["heater"].set_power(1e-3)
+        bench.roles["heater"].prepare(0.25)
+        bench.roles["heater"].set_power(1e-3)
     assert (outputs.settings, bench.unsafe) == (before, [])
 
 
@@ -208,18 +208,18 @@ def test_a_warm_cryostat_s_loop_is_not_taken_over():
     with station(benches.thermal, models.base(), sim={"base_temperature": "200 K"}) as bench:
         with pytest.raises(MeasurementError, match="let the cryostat cool"):
             bench.hold_base()
-        assert bench.rig.controllers["thermometer"].undo == []
+        assert bench.drivers.controllers["thermometer"].undo == []
 
 
 def test_a_340_taken_for_a_336_is_refused_before_any_setting():
     with station(benches.thermal, models.own_output(340, 1)) as real:
-        library = real.rig.parts["thermometer"].adapter.manager.visalib
+        library = real.drivers.parts["thermometer"].adapter.manager.visalib
         wrong = load_config(benches.thermal(instruments=models.own_output(336, 1)))[0].instruments
-        heater = type(real.rig)(wrong, library, real.clock).heater
+        heater = type(real.drivers)(wrong, library, real.clock).heater
         with pytest.raises(InstrumentError, match=r"MODEL340.*which is no Lake Shore 336"):
             heater.send_off()
         assert not real.lab.state()["output_on"]
-        real.rig.parts["thermometer"].write("RANGE 1,0")
+        real.drivers.parts["thermometer"].write("RANGE 1,0")
         assert real.lab.state()["output_on"]
 
 

@@ -12,7 +12,7 @@ from models import HEATERS, station
 
 from coldguide.analysis import InputError
 from coldguide.bench import check, replay
-from coldguide.bench.stations import station as stations
+from coldguide.bench.station import station as stations
 from coldguide.instruments import InstrumentError, SweepPlan
 from coldguide.sim.faults import Fault
 
@@ -70,11 +70,11 @@ def test_an_output_that_a_dead_run_left_on_is_switched_off_and_that_replays():
 )
 def test_an_output_that_trips_is_noticed(heater, part, off):
     with station(benches.thermal, HEATERS[heater]) as bench:
-        bench.drivers["heater"].prepare(0.12)
-        bench.drivers["heater"].set_power(0.01)
+        bench.roles["heater"].prepare(0.12)
+        bench.roles["heater"].set_power(0.01)
         bench.lab.wires[part].instrument.respond(off)
         with pytest.raises(InstrumentError, match="has tripped"):
-            bench.drivers["heater"].read_power()
+            bench.roles["heater"].read_power()
 
 
 @pytest.mark.parametrize("meters", [{}, models.VOLTMETER])
@@ -92,7 +92,7 @@ def test_a_late_sweep_does_not_let_a_level_pass_for_a_ratio():
     plan = SweepPlan(26.5e9, 40e9, points=101, averages=1, sweep_time=0.05, power_dbm=0)
     with station(benches.loss, {"analyzer": {"detector": "B/R"}}) as bench:
         bench.lab.faults.add(Fault("slow-sweep", "analyzer"))
-        analyzer = bench.drivers["analyzer"]
+        analyzer = bench.roles["analyzer"]
         analyzer.prepare(plan)
         levels = [np.median(analyzer.sweep().level) for _ in range(2)]
     assert levels == pytest.approx([16, 16], abs=0.1)  # the reference coupler's 16 dB

@@ -12,9 +12,9 @@ from benches import fault
 
 from coldguide.bench import check, replay, run
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations import station
-from coldguide.bench.stations.simulated import build_lab, scheduled_faults
-from coldguide.bench.stations.station import Station
+from coldguide.bench.station import station
+from coldguide.bench.station.simulation.lab import build_lab, scheduled_faults
+from coldguide.bench.station.station import Station
 from coldguide.sim.clock import VirtualClock
 from coldguide.sim.visa import visa_library
 

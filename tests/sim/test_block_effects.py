@@ -9,7 +9,7 @@ from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 from coldguide.analysis import Section, get_material, get_waveguide
-from coldguide.bench.stations.plant import true_heat
+from coldguide.bench.station.simulation.physics import true_heat
 
 SAMPLE = Section(get_waveguide("WR-22"), 0.023)
 COPPER, STEEL = get_material("copper"), get_material("ss304")

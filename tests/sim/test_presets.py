@@ -4,7 +4,7 @@ import pytest
 from plants import Plant, configured
 
 from coldguide.analysis import InputError
-from coldguide.bench.stations.plant import cryostat_settings, true_parasitics
+from coldguide.bench.station.simulation.physics import cryostat_settings, true_parasitics
 
 LEADS = {"leads": [{"material": "manganin", "diameter": "0.1 mm", "length": "1 m"}]}
 

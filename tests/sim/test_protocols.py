@@ -11,7 +11,7 @@ from pymeasure.instruments.lakeshore import LakeShore3xx
 from pyvisa.constants import Parity
 
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations.simulated import build_lab
+from coldguide.bench.station.simulation.lab import build_lab
 from coldguide.sim.clock import VirtualClock
 from coldguide.sim.visa import visa_library
 

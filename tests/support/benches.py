@@ -4,6 +4,7 @@ import json
 import tomllib
 from importlib.resources import files
 from pathlib import Path
+from unittest import mock
 
 from coldguide.bench import Operator, run
 
@@ -74,6 +75,11 @@ class Quiet(Operator):
 
     def alarm(self, text):
         self.alarms.append(text)
+
+
+def without_pictures():
+    """A patch that leaves a report's plots out, since drawing takes longer than a short simulated run."""
+    return mock.patch("coldguide.bench.report.pictures._drawn", return_value={})
 
 
 def simulate(path, out=None, operator=None):

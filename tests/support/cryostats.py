@@ -10,7 +10,7 @@ import benches
 import numpy as np
 
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations.plant import true_heat
+from coldguide.bench.station.simulation.physics import true_heat
 
 NOT_THE_BENCH = ("wall thickness", "length", "inner sizes", "reference curve")
 LEADS = [{"material": "phosphor-bronze", "diameter": "0.127 mm", "length": "300 mm", "count": 8}]

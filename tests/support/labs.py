@@ -16,7 +16,7 @@ import benches
 
 from coldguide.bench import serve
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations import station
+from coldguide.bench.station import station
 
 COMMAND = [sys.executable, "-c", "import sys; from coldguide.bench.cli import main; sys.exit(main())"]
 # A block so light that a whole step takes seconds on the wall clock.

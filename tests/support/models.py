@@ -7,7 +7,7 @@ import benches
 import numpy as np
 
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations.station import SimulatedStation
+from coldguide.bench.station.station import SimulatedStation
 
 FIRST, SECOND = "GPIB0::12::INSTR", "GPIB0::13::INSTR"
 VOLTMETER = {"voltmeter": {"model": "hp-34401a", "resource": "GPIB0::22::INSTR"}}

@@ -4,7 +4,7 @@ import benches
 import numpy as np
 
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations.plant import build_cryostat
+from coldguide.bench.station.simulation.physics import build_cryostat
 from coldguide.sim.clock import VirtualClock
 from coldguide.sim.faults import Schedule
 

@@ -60,7 +60,7 @@ def design(
     Example: coldguide design --waveguide WR-10 --length 50mm --hot 50K --cold 15K
     """
     from ....analysis import ThermalBreak
-    from ...designing import choosing
+    from ...actions import design as action
     from .. import design_options as parse
     from ..printing.design import show_design
     from ..printing.terminal import show_json
@@ -82,7 +82,7 @@ def design(
         conductivity=conductivity,
         loss_db=quantity("--loss", loss, "dB"),
     )
-    result = choosing.design(
+    result = action.design(
         link,
         length=quantity("--length", length, "m"),
         max_heat=quantity("--max-heat", max_heat, "W"),
@@ -90,7 +90,7 @@ def design(
         measured=measured or (),
     )
     if plot:
-        from ...plots import save_figure
+        from ...report.plots import save_figure
 
         save_figure(result.figure(), plot)
     if as_json:

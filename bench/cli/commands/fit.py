@@ -78,8 +78,8 @@ def run(
 
     Example: coldguide fit run runs/first --length 23.1mm
     """
-    from ...export import export_run
-    from ...runs.evaluation import fit_run
+    from ...actions.fit import fit_run
+    from ...report.export import export_run
     from ..outputs import protect
     from ..printing.runs import show_run
     from ..printing.terminal import show_json
@@ -103,7 +103,7 @@ def run(
     for path in exports or []:
         export_run(path, result)
     if plot:
-        from ...plots import run_figure, save_figure
+        from ...report.plots import run_figure, save_figure
 
         save_figure(run_figure(result), plot)
     if report:
@@ -205,7 +205,7 @@ def lengths(
     Example: coldguide fit lengths runs/50mm runs/200mm
     """
     from ....analysis import InputError, LossFit
-    from ...runs.evaluation import fit_run
+    from ...actions.fit import fit_run
     from ..outputs import Outputs, finish_lengths
 
     if corrected:

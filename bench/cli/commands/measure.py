@@ -25,7 +25,7 @@ def demo(
 
     Example: coldguide demo --out tour
     """
-    from ...running import examples
+    from ...actions import examples
     from ..printing.progress import terminal_operator
     from ..printing.runs import show_run
     from ..printing.terminal import show_json
@@ -45,7 +45,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], as_json: Json =
 
     Example: coldguide init bench
     """
-    from ...running.examples import copy_examples
+    from ...actions.examples import copy_examples
     from ..printing.terminal import show_json, show_lines
 
     paths = [str(path) for path in copy_examples(folder)]
@@ -62,11 +62,11 @@ def check(config: Config, sim: Sim = False, as_json: Json = False) -> int:
     """
     from dataclasses import asdict
 
-    from ...running import checking
+    from ...actions import check as action
     from ..printing.findings import show_findings
     from ..printing.terminal import show_json
 
-    result = checking.check(config, simulate=sim)
+    result = action.check(config, simulate=sim)
     if as_json:
         show_json({"ok": result.ok, **asdict(result)})
     else:
@@ -85,12 +85,12 @@ def run(
 
     Example: coldguide run thermal-wr22.toml --sim
     """
-    from ...running import measuring
+    from ...actions import run as action
     from ..printing.progress import terminal_operator
     from ..printing.runs import finish
 
     with terminal_operator(yes=yes) as operator:
-        result = measuring.run(config, simulate=sim, out=out, operator=operator)
+        result = action.run(config, simulate=sim, out=out, operator=operator)
     return finish(result, as_json=as_json)
 
 
@@ -99,12 +99,12 @@ def resume(run: RunFolder, yes: Yes = False, as_json: Json = False) -> int:
 
     Example: coldguide resume runs/first
     """
-    from ...running import measuring
+    from ...actions import run as action
     from ..printing.progress import terminal_operator
     from ..printing.runs import finish
 
     with terminal_operator(yes=yes) as operator:
-        result = measuring.resume(run, operator=operator)
+        result = action.resume(run, operator=operator)
     return finish(result, as_json=as_json)
 
 
@@ -113,12 +113,12 @@ def replay(run: RunFolder, out: Out = None, as_json: Json = False) -> int:
 
     Example: coldguide replay runs/first --out runs/again
     """
-    from ...running import replaying
+    from ...actions import replay as action
     from ..printing.progress import terminal_operator
     from ..printing.runs import finish
 
     with terminal_operator(yes=True) as operator:
-        result = replaying.replay(run, out=out, operator=operator)
+        result = action.replay(run, out=out, operator=operator)
     return finish(result, as_json=as_json)
 
 
@@ -127,11 +127,11 @@ def serve(config: Config, as_json: Json = False) -> None:
 
     Example: coldguide serve thermal-wr22.toml
     """
-    from ...running import serving
-    from ...safety.signals import StopRequest
+    from ...actions import serve as action
+    from ...station.signals import StopRequest
 
     stop = StopRequest()
-    with stop.listening(), serving.serve(config) as server:
+    with stop.listening(), action.serve(config) as server:
         lines = [f"{name:12} {address}" for name, address in server.addresses.items()]
         print(json.dumps(server.addresses) if as_json else "\n".join(lines), flush=True)
         while not stop.reason:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from ....analysis import Design
 from ....analysis.design.noise import CONVENTIONS
 from ....analysis.design.roughness import MODELS
-from ...designing.phrases import describe_break, heat_text, length_text, with_u
-from ...designing.result import DesignResult
+from ...report.design.result import DesignResult
+from ...report.design.wording import describe_break, heat_text, length_text, with_u
 from .terminal import show_lines, show_warnings
 
 

@@ -1,7 +1,7 @@
 """What ``coldguide check`` found, on stdout."""
 
-from ...running.checking import CheckResult, Finding
-from ...wording import labelled
+from ...actions.check import CheckResult, Finding
+from ...report.wording import labelled
 from .terminal import line, show_warnings, table
 
 

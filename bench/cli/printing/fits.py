@@ -6,8 +6,8 @@ import numpy as np
 
 from ....analysis import LengthsFit, LossFit, Section, ThermalFit
 from ....analysis.fits.loss.factor import LossFactor
-from ...points import length_means
-from ...wording import describe_section, format_factor, thermal_findings
+from ...report.points import length_means
+from ...report.wording import describe_section, format_factor, thermal_findings
 from .terminal import line, show_warnings, table
 
 THERMAL_HEADINGS = ("Heat\nmW", "Cold\nK", "Hot\nK", "Theta\nW/m", "Theory\nW/m", "Ratio")

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ...operator import Operator, say
-from ...safety.signals import claim_signals
-from ...wording import printable
+from ...station.operator import Operator, say
+from ...station.signals import claim_signals
+from ...text import printable
 
 _LOG_INTERVAL = 60.0
 

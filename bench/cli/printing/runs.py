@@ -1,17 +1,12 @@
 """The outcome of a run on stdout."""
 
 from ....analysis import LossFit, ThermalFit
-from ...operator import say
+from ...report.wording import describe_section, how_it_ended, labelled
+from ...runs.evaluation import describe_difference
 from ...runs.records import REPORT
 from ...runs.result import RunResult
-from ...wording import (
-    describe_difference,
-    describe_section,
-    format_duration,
-    how_it_ended,
-    labelled,
-    printable,
-)
+from ...station.operator import say
+from ...text import format_duration, printable
 from .fits import THERMAL_HEADINGS, show_factor, show_loss_table
 from .terminal import line, show_json, show_warnings, table
 

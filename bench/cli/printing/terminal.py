@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
-from ...wording import printable
+from ...text import printable
 
 
 def line(text: str = "") -> None:

@@ -48,7 +48,7 @@ def test_the_shell_completes_commands_and_options(cli, capsys, monkeypatch, type
 
 
 def test_a_fault_of_our_own_is_one_line(monkeypatch, capsys):
-    monkeypatch.setattr("coldguide.bench.running.examples.copy_examples", lambda _: 1 / 0)
+    monkeypatch.setattr("coldguide.bench.actions.examples.copy_examples", lambda _: 1 / 0)
     assert main(["init", "bench"]) == 1
     [line] = capsys.readouterr().err.splitlines()
     assert "unexpected ZeroDivisionError" in line

@@ -22,7 +22,6 @@ def qt():
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     why = "the gui extra, or a system library that Qt needs, is not installed"
     widgets = pytest.importorskip("PySide6.QtWidgets", reason=why, exc_type=ImportError)
-    pytest.importorskip("tomlkit", reason=why)
     return widgets.QApplication.instance() or widgets.QApplication([])
 
 
@@ -164,7 +163,7 @@ def test_what_the_command_line_refuses_is_refused(opened, until, key, text, mess
 
 
 def test_an_output_that_may_be_on_keeps_the_window_open_under_an_alarm(opened, until, labs, monkeypatch):
-    monkeypatch.setattr("coldguide.bench.stations.station.make_safe", lambda *_: ["the heater is silent"])
+    monkeypatch.setattr("coldguide.bench.station.station.make_safe", lambda *_: ["the heater is silent"])
     window = opened(benches.thermal(ENDLESS))
     window.queue_button.click()
     until(lambda: heating(window))

@@ -10,17 +10,16 @@ from pages import HOSTILE, Page
 
 from coldguide.analysis import InputError, Section, Sweep, fit_lengths, fit_loss, fit_thermal, get_waveguide
 from coldguide.bench import fit_run, replay, write_fit_report, write_report
-from coldguide.bench.plots import run_figure
 from coldguide.bench.report import readings, traces
+from coldguide.bench.report.plots import run_figure
 from coldguide.bench.runs.stored import StoredRun
 
 
 @pytest.fixture(scope="module")
 def _made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("runs")
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, benches.without_pictures():
         patch.chdir(folder)
-        patch.setenv("_COLDGUIDE_NO_PICTURES", "1")
         benches.simulate(benches.thermal(sample={"name": HOSTILE, "notes": f"a\n{HOSTILE}\u202e"}), "heat")
         benches.simulate(benches.loss(), "loss")
     return folder

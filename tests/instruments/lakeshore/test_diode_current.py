@@ -10,7 +10,7 @@ import pytest
 from dialogues import dialogue
 
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.stations.station import SimulatedStation
+from coldguide.bench.station.station import SimulatedStation
 from coldguide.instruments import ReadingError
 from coldguide.instruments.guards import GuardedThermometer
 from coldguide.instruments.lakeshore.controller import LakeShore
@@ -31,7 +31,7 @@ def talking(model, hot, *pairs):
 def simulated(instruments, **sim):
     station = SimulatedStation(load_config(benches.thermal(instruments=instruments, sim=sim))[0])
     with station.connected():
-        yield station.drivers["thermometer"]
+        yield station.roles["thermometer"]
 
 
 @pytest.mark.parametrize(

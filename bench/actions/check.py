@@ -1,0 +1,118 @@
+"""Identifying and reading each instrument of a config, with nothing switched on or off."""
+
+import re
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ...instruments import InstrumentError
+from ..config.hardware import canonical
+from ..config.hardware.plugins import PluginHeaterTable
+from ..config.loading import load_config
+from ..config.plan import check_config, instrument_warnings
+from ..config.schema import Config
+from ..station.drivers import Drivers
+from ..station.remedies import known_remedy
+from ..station.station import station_for
+
+_SERIAL = "Check the cable, and that baud_rate, data_bits and parity match the instrument's; now {}."
+_ADDRESS = "Nothing answers at this address. Compare it with the instrument's own, and check power and cable."
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One instrument, sensor or loop. ``problem`` is None if all is well with it."""
+
+    name: str
+    model: str
+    resource: str
+    identity: str | None = None
+    reading: str | None = None
+    problem: str | None = None
+    remedy: str | None = None
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """``warnings`` are about the accuracy or reach of the heater, and do not prevent a run."""
+
+    instruments: tuple[Finding, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not any(finding.problem for finding in self.instruments)
+
+
+def check(config: str | PathLike[str], *, simulate: bool = False) -> CheckResult:
+    """Open the addresses in a config file, and no others. No output and no loop is changed.
+
+    Raises ``InputError`` for a bad config, and ``MeasurementError`` if a run is using an instrument.
+    """
+    path = Path(config)
+    settings, _ = load_config(path)
+    check_config(settings, path)
+    station = station_for(settings, simulate=simulate)
+    findings = []
+    with station.connected():
+        for name in station.drivers.parts:
+            findings += _examine(name, settings, station.drivers)
+    return CheckResult(tuple(findings), tuple(instrument_warnings(settings)))
+
+
+def _examine(part: str, config: Config, drivers: Drivers) -> list[Finding]:
+    table, driver = config.instruments.parts[part], drivers.parts[part]
+
+    def failed(name: str, identity: str | None, error: InstrumentError) -> Finding:
+        problem = " ".join(str(error).split())
+        remedy = _remedy(problem, table.resource, driver)
+        return Finding(name, table.model, table.resource, identity, None, problem, remedy)
+
+    try:
+        identity = driver.identify()
+    except InstrumentError as error:
+        return [failed(part, None, error)]
+    findings = []
+    for name, read in _readers(part, config, drivers).items():
+        try:
+            findings.append(Finding(name, table.model, table.resource, identity, read()))
+        except InstrumentError as error:
+            findings.append(failed(name, identity, error))
+    return findings
+
+
+def _readers(part: str, config: Config, drivers: Drivers) -> dict[str, Any]:
+    """A way to read each thing that is on one instrument."""
+    instruments, driver = config.instruments, drivers.parts[part]
+    if part not in drivers.controllers:
+        if part == "thermometer":
+            return {
+                part: lambda: "hot {0.hot:g} K, cold {0.cold:g} K".format(
+                    drivers.thermometer.read_temperatures()
+                )
+            }
+        if isinstance(instruments.parts[part], PluginHeaterTable):
+            return {part: lambda: f"{drivers.heater.read_power().power * 1e3:g} mW"}
+        return {part: driver.read_once}
+    readers: dict[str, Any] = {}
+    if part == "thermometer":
+        readers["hot sensor"] = drivers.thermometer.hot.read_once
+    if part == instruments.cold_part:
+        readers["cold sensor"] = drivers.thermometer.cold.read_once
+        if drivers.base:
+            readers["base"] = drivers.base.read_once
+    if part == instruments.heater_part:
+        readers["heater"] = drivers.heater.source.read_once
+    return readers
+
+
+def _remedy(problem: str, address: str, driver: Any) -> str:
+    if remedy := known_remedy(problem):
+        return remedy
+    opened = not re.search(r"could not open port|No such file|not present", problem)
+    return (
+        _SERIAL.format(driver.serial_settings)
+        if opened and canonical(address).startswith("ASRL")
+        else _ADDRESS
+    )

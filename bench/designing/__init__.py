@@ -1,1 +1,0 @@
-"""The design calculator: theory from ``analysis``, factors from stored runs, and the plot."""

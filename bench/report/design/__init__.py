@@ -1,0 +1,1 @@
+"""A design as words, as JSON and as a plot."""

@@ -1,0 +1,65 @@
+"""Phrases that the terminal, the plots, the report and the window share."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ...analysis import LengthsFit, Section, ThermalFit
+from ..text import printable
+
+if TYPE_CHECKING:
+    from ..runs.result import RunResult
+
+
+def format_factor(value: float, uncertainty: float, sign: str = "+/-") -> str:
+    """To the second digit of the uncertainty."""
+    decimals = min(max(1 - math.floor(math.log10(uncertainty)), 0), 6) if uncertainty > 0 else 6
+    return f"{value:z.{decimals}f} {sign} {uncertainty:.{decimals}f}"
+
+
+def labelled(labels: Iterable[str], text: str) -> str:
+    """The labels come first, where no length of text can push them out of sight."""
+    return " ".join([*(f"[{label}]" for label in labels), text]).strip()
+
+
+def describe_section(section: Section) -> str:
+    return printable(f"{section.guide.name}, {section.length * 1e3:g} mm of {section.material.title}")
+
+
+def describe_sample(fit: object, section: Section) -> str:
+    """That of a fit, which may be of several lengths."""
+    if isinstance(fit, LengthsFit):
+        return printable(f"{section.guide.name}, {len(fit.fits)} lengths of {section.material.title}")
+    return describe_section(section)
+
+
+def thermal_findings(fit: ThermalFit) -> list[tuple[str, str]]:
+    """What a fit found beside its factor, each with its name."""
+    found = []
+    if fit.stray_heat_u and fit.stray_heat is not None:
+        found.append(("Stray heat", f"{format_factor(fit.stray_heat * 1e6, fit.stray_heat_u * 1e6)} uW"))
+    elif fit.stray_heat is not None:
+        found.append(("Stray heat", f"{fit.stray_heat * 1e6:g} uW, as declared"))
+    if fit.offset_u and fit.offset is not None:
+        found.append(
+            ("Offset of the hot sensor", f"{format_factor(fit.offset * 1e3, fit.offset_u * 1e3)} mK")
+        )
+    found += [
+        (
+            f"Closure at {each.hot:.3g} K",
+            f"up less down is {100 * each.seen:+.2f} %; once stored heat is allowed for, "
+            f"{100 * each.left:+.2f} +/- {100 * each.noise:.2f} %",
+        )
+        for each in fit.closures
+    ]
+    if fit.chi_squared is not None and fit.points > 1:
+        found.append(("Chi-squared", f"{fit.chi_squared:.1f} for {fit.points - 1} degrees of freedom"))
+    return found
+
+
+def how_it_ended(result: "RunResult") -> list[str]:
+    """Of a run that is not complete."""
+    lines = [f"Run {result.status}: {result.error}"]
+    if result.outputs_off and not result.replayed:
+        lines.append(f"The outputs are off. To carry on: coldguide resume {result.run}")
+    return lines

@@ -1,1 +1,0 @@
-"""What can be done with a config or a run folder: check, run, resume, replay and serve."""

@@ -1,1 +1,0 @@
-"""What keeps an unattended run from harming the sample."""

@@ -1,0 +1,1 @@
+"""The open instruments, real or simulated, and what keeps them safe."""

@@ -1,0 +1,113 @@
+"""From the ``[instruments]`` table to drivers."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ...analysis.readers.sensor_curve import read_sensor_curve
+from ...instruments import Clock
+from ...instruments.guards import GuardedHeater, GuardedThermometer
+from ...instruments.heaters.metered import MeteredHeater
+from ...instruments.lakeshore.base_loop import BaseLoop
+from ...instruments.lakeshore.controller import LakeShore
+from ...instruments.lakeshore.output import HeaterOutput
+from ...instruments.lakeshore.sensors import Sensor, SensorPair
+from ...instruments.link import Listener
+from ..config.hardware import Instruments
+from ..config.hardware.heaters import LakeShoreHeaterTable, MeteredTable
+from ..config.hardware.plugins import PluginTable
+from ..config.hardware.thermometers import ThermometerTable
+
+OUTPUT_ROLES = ("heater", "analyzer")
+
+
+def real_library(instruments: Instruments) -> str:
+    """A config chooses among names, never paths, so that a run folder cannot name code to load."""
+    return {"auto": "", "pyvisa-py": "@py", "vendor": "@ivi"}[instruments.visa]
+
+
+class Drivers:
+    """``parts`` has one driver for each instrument, and the roles are made of those.
+
+    Each connects at its first use.
+    """
+
+    def __init__(
+        self,
+        instruments: Instruments,
+        library: Any,
+        clock: Clock,
+        listener: Listener | None = None,
+        **link: Any,
+    ) -> None:
+        self._instruments, self._clock = instruments, clock
+        self.parts: dict[str, Any] = {
+            name: table.driver(visa_library=library, clock=clock, listener=listener, **table.serial, **link)
+            for name, table in instruments.parts.items()
+        }
+
+    def roles(self, *wanted: str) -> dict[str, Any]:
+        """Those ``wanted``, or else all, with those that can heat or radiate first."""
+        return {
+            role: getattr(self, role) for role in self._instruments.tables if role in wanted or not wanted
+        }
+
+    @property
+    def controllers(self) -> dict[str, LakeShore]:
+        """The instruments whose settings are put back after a run."""
+        return {name: part for name, part in self.parts.items() if isinstance(part, LakeShore)}
+
+    @property
+    def heater_controller(self) -> LakeShore | None:
+        return self.controllers.get(self._instruments.heater_part)
+
+    @property
+    def analyzer(self) -> Any:
+        return self.parts["analyzer"]
+
+    @cached_property
+    def heater(self) -> Any:
+        table, part = self._instruments.heater, self.parts[self._instruments.heater_part]
+        if not isinstance(table, MeteredTable):
+            return GuardedHeater(part) if isinstance(table, PluginTable) else part
+        return MeteredHeater(
+            HeaterOutput(part, table.output) if isinstance(table, LakeShoreHeaterTable) else part,
+            table.metering,
+            self._clock,
+            series_ohms=table.series_ohms,
+            voltmeter=self.parts.get("voltmeter"),
+            shunt=self.parts.get("shunt"),
+            shunt_ohms=table.shunt_ohms,
+        )
+
+    @cached_property
+    def thermometer(self) -> Any:
+        table = self._instruments.thermometer
+        if not isinstance(table, ThermometerTable):
+            return GuardedThermometer(self.parts["thermometer"])
+        cold = self._instruments.cold_thermometer or table
+        return SensorPair(
+            self._sensor("thermometer", table.hot_input, "hot", table.hot_curve),
+            self._sensor(self._instruments.cold_part, cold.cold_input, "cold", cold.cold_curve),
+        )
+
+    @cached_property
+    def base(self) -> BaseLoop | None:
+        if not (table := self._instruments.base):
+            return None
+        sensor = self.thermometer.cold
+        return BaseLoop(
+            sensor.instrument,
+            sensor.id,
+            output=table.output,
+            setpoint=table.setpoint,
+            heater_range=table.range,
+            pid=table.pid,
+        )
+
+    def close(self) -> None:
+        for part in self.parts.values():
+            part.close()
+
+    def _sensor(self, part: str, name: str, end: str, curve: Path | None) -> Sensor:
+        return Sensor(self.parts[part], name, end, read_sensor_curve(curve) if curve else None)

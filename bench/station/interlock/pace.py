@@ -1,0 +1,33 @@
+"""When the instruments are read."""
+
+import math
+import random
+
+from ....instruments import Clock
+
+_UNEVEN = 0.4  # of the period, either way
+
+
+class Pace:
+    """Polls come a second apart or less on average, and a row is due once in each ``interval``.
+
+    They are uneven at random. Any fixed beat would meet some ripple of a cold head, or one of its harmonics,
+    always in one phase, and that would pass for an offset.
+    """
+
+    def __init__(self, clock: Clock, interval: float) -> None:
+        self._clock, self._polls_per_row = clock, math.ceil(interval)
+        self._period = interval / self._polls_per_row
+        self._polls, self._slot, self._random = 0, -math.inf, random.Random(0)
+
+    def wait(self) -> bool:
+        """Sleep until the next poll. True if it is to be logged."""
+        now, gap = self._clock.now(), self._period * self._random.uniform(1 - _UNEVEN, 1 + _UNEVEN)
+        if self._slot + self._period * (1 + _UNEVEN) < now:
+            self._slot = now - self._period * (
+                1 - _UNEVEN
+            )  # instruments slower than the beat get a pause too
+        self._slot += gap
+        self._clock.sleep(max(self._slot - now, 0.0))
+        self._polls += 1
+        return (self._polls - 1) % self._polls_per_row == 0

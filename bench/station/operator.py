@@ -1,0 +1,57 @@
+"""The person at the bench, as a run sees them."""
+
+import contextlib
+import sys
+from collections.abc import Mapping
+
+from ..errors import Stopped
+from ..text import printable
+
+ALARM = "DANGER: THE OUTPUT MAY STILL BE ON. Switch it off by hand now."
+
+
+class Operator:
+    """Asks on the terminal and shows no progress. Subclass it to do otherwise.
+
+    With ``yes``, every request counts as carried out at once.
+    """
+
+    def __init__(self, *, yes: bool = False) -> None:
+        self.yes = yes
+
+    def ask(self, request: str) -> None:
+        """Return once the request, such as inserting the sample, has been carried out."""
+        if self.yes:
+            self.note(request)
+            return
+        say(f"{request} Then press Enter.")
+        if not (sys.stdin and sys.stdin.readline()):
+            raise Stopped("nobody can answer the prompt; run on a terminal, or give --yes")
+
+    def note(self, text: str) -> None:
+        """A step has begun or ended."""
+
+    def progress(self, fraction: float, text: str) -> None:
+        """Called often, with the share of the run that is done."""
+
+    def reading(self, row: Mapping[str, float]) -> None:
+        """Called with each row of ``readings.csv``, by its headings. It must not keep the run waiting."""
+
+    def stop_reason(self) -> str | None:
+        """Asked during every wait. Return a reason, and the run switches off and ends as aborted."""
+        return None
+
+    def alarm(self, text: str) -> None:
+        """An output may still be on."""
+        say(alarm_text(text))
+
+
+def alarm_text(text: str) -> str:
+    rule = "!" * 72
+    return "\n".join([rule, ALARM, *map(printable, text.split("\n")), rule])
+
+
+def say(text: str) -> None:
+    """A terminal that has gone away is no reason to end a run."""
+    with contextlib.suppress(OSError, ValueError):
+        print(text, file=sys.stderr, flush=True)

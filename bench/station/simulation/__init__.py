@@ -1,0 +1,1 @@
+"""From a config to the simulated lab that it describes."""

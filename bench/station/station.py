@@ -1,0 +1,159 @@
+"""The one place that chooses the VISA library and the clock. Below it, nothing knows which was chosen."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ...instruments import Clock, InstrumentError
+from ...sim.clock import VirtualClock
+from ...sim.replay import Playback, RecordedLine
+from ...sim.visa import visa_library
+from ..config.hardware import canonical
+from ..config.schema import Config
+from ..runs.journal import Journal
+from . import locks
+from .base_hold import hold_base
+from .clocks import WallClock, WatchfulClock
+from .drivers import OUTPUT_ROLES, Drivers, real_library
+from .guardian import Guardian
+from .operator import Operator
+from .remedies import known_remedy
+from .safe_state import make_safe, restore
+from .signals import StopRequest
+from .simulation.lab import build_lab, check_simulable, scheduled_faults
+
+
+class Station:
+    """Drivers by role, with the journal of their traffic. Its clock begins at ``start`` seconds."""
+
+    def __init__(self, config: Config, library: Any, clock: Clock, nap: float) -> None:
+        self.start = clock.now()
+        self.clock = WatchfulClock(clock, nap)
+        self.operator = Operator()
+        self.stop = StopRequest()
+        self.journal = Journal({address: name for name, address in config.instruments.addresses.items()})
+        self.drivers = Drivers(config.instruments, library, self.clock, self.journal.add_exchange)
+        self.roles = self.drivers.roles()
+        self.identities: dict[str, str] = {}
+        self.unsafe: list[str] | None = None  # what make_safe could not confirm
+        self._config = config
+        self._cleanup = contextlib.ExitStack()
+
+    @contextlib.contextmanager
+    def connected(self) -> Iterator[None]:
+        """Have the instruments to this station alone, and close them afterwards."""
+        with self._cleanup as cleanup:
+            self._claim()
+            cleanup.callback(self.journal.close)
+            cleanup.callback(self.drivers.close)
+            yield
+
+    @contextlib.contextmanager
+    def attended(self, operator: Operator) -> Iterator[None]:
+        """Identify the instruments. However the block is left, those that answered are switched off."""
+        self.operator = operator
+        with self.stop.listening(), self.connected():
+            try:
+                self.clock.checks += [self.stop.check, self.journal.check]
+                self._identify()
+                yield
+            finally:
+                self.make_safe()
+
+    def guard(self, instruments: dict[str, Any], report: Path) -> None:
+        """From now on, see that the outputs go off even if this process cannot."""
+
+    def hold_base(self) -> None:
+        """If the config asks for it. The heater is off meanwhile."""
+        if (loop := self.drivers.base) and (thermal := self._config.thermal):
+            self.roles["heater"].switch_off()
+            hold_base(
+                loop, self.roles["thermometer"], self.clock, thermal.max_temperature, self.operator.note
+            )
+
+    def ask_operator(self, request: str, *, sample_inserted: bool) -> None:
+        with self.stop.prompting():
+            self.operator.ask(request)
+
+    def make_safe(self) -> None:
+        if self.unsafe is None:
+            self.clock.checks.clear()
+            self.journal.mark_end_of_measuring()
+            outputs = [self.roles[role] for role in self.identities if role in OUTPUT_ROLES]
+            self.unsafe = make_safe(outputs, self.clock)
+            heating = self.drivers.heater_controller if self.unsafe else None
+            self.unsafe += restore(self.drivers.controllers.values(), self.clock, heating=heating)
+            if self.unsafe:
+                self.operator.alarm("\n".join(self.unsafe))
+
+    def _claim(self) -> None:
+        """Keep other runs off these instruments."""
+
+    def _identify(self) -> None:
+        for role, driver in self.roles.items():
+            try:
+                self.identities[role] = driver.identify()
+            except InstrumentError as error:
+                problem = " ".join(str(error).split())
+                remedy = known_remedy(problem) or f"Check its power, its cable and [instruments.{role}]."
+                raise InstrumentError(f"{problem}\n{remedy} Nothing was switched on.") from None
+
+
+class RealStation(Station):
+    def __init__(self, config: Config, start: float = 0.0) -> None:
+        super().__init__(config, real_library(config.instruments), WallClock(start), nap=0.1)
+        self._guardian: Guardian | None = None
+
+    def guard(self, instruments: dict[str, Any], report: Path) -> None:
+        self._guardian = Guardian(instruments, report)
+        self.clock.beat = self._guardian.beat
+        self.clock.checks.append(self._guardian.check)
+        for controller in self.drivers.controllers.values():
+            controller.on_change = self._report_changes
+
+    def ask_operator(self, request: str, *, sample_inserted: bool) -> None:
+        if self._guardian:
+            self._guardian.rest()
+        super().ask_operator(request, sample_inserted=sample_inserted)
+
+    def make_safe(self) -> None:
+        super().make_safe()
+        if guardian := self._guardian:
+            self._guardian = None
+            guardian.dismiss()
+
+    def _report_changes(self) -> None:
+        if self._guardian:
+            self._guardian.remember({name: part.undo for name, part in self.drivers.controllers.items()})
+
+    def _claim(self) -> None:
+        for address in self._config.instruments.addresses.values():
+            key = canonical(address).lower().replace("::localhost::", "::127.0.0.1::")
+            self._cleanup.enter_context(locks.held(key, f"the instrument at {address}"))
+
+
+class SimulatedStation(Station):
+    def __init__(self, config: Config, start: float = 0.0) -> None:
+        check_simulable(config.instruments)
+        clock = VirtualClock(start)
+        self.lab = build_lab(config, clock.now, scheduled_faults(config, start))
+        lines = {address: self.lab.wires[name] for name, address in config.instruments.addresses.items()}
+        super().__init__(config, visa_library(lines, clock), clock, nap=math.inf)
+
+    def ask_operator(self, request: str, *, sample_inserted: bool) -> None:
+        super().ask_operator(request, sample_inserted=sample_inserted)
+        self.lab.set_sample(sample_inserted)
+
+
+def recorded_drivers(config: Config, playback: Playback) -> Drivers:
+    """Drivers with a record behind them. There is nothing to identify, to guard or to switch off."""
+    clock = VirtualClock()
+    lines = {address: RecordedLine(name, playback) for name, address in config.instruments.addresses.items()}
+    library = visa_library(lines, clock, check_serial=False)
+    return Drivers(config.instruments, library, clock, read_termination="\n", write_termination="\n")
+
+
+def station_for(config: Config, *, simulate: bool) -> Station:
+    return SimulatedStation(config) if simulate else RealStation(config)

@@ -1,1 +1,0 @@
-"""The instruments of one run, real or simulated, with their clock."""
