@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.arrays import Floats
 from ...analysis.fits.settling import drift, slow_noise
 from ...analysis.fits.thermal.points import USUAL_OFFSET
-from ..station.interlock.interlock import Sample
+from ..station.interlock.reading import Reading
 from .regulator.curves import Curves
 
 _USUAL_BLOCK = 0.03  # kg of copper; the fit allows for whatever the real one still gives up
@@ -33,7 +33,7 @@ class Rest:
         """Time, hot, cold and power, from when the block was at rest."""
         return np.array(self._rows)
 
-    def is_long_enough(self, sample: Sample) -> bool:
+    def is_long_enough(self, sample: Reading) -> bool:
         rows, span = self._rows, self._span * min(max(sample.hot / _QUICK_KELVIN, 1.0), _SLOWEST)
         rows.append((sample.time, sample.hot, sample.cold, sample.power))
         while not self._at_rest and len(rows) > _FEWEST_ROWS and sample.time - rows[1][0] >= span:

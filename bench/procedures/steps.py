@@ -11,7 +11,7 @@ from ...analysis.fits.settling import standard_error
 from ..config.plan import check_base
 from ..errors import MeasurementError
 from ..runs.records import THERMAL_COLUMNS, ThermalStep
-from ..station.interlock.interlock import Interlock, Limits, Sample
+from ..station.interlock.interlock import Interlock, Limits, Reading
 from .base import BenchProcedure
 from .baseline import Rest
 from .regulator.curves import Curves
@@ -23,7 +23,7 @@ class HeatedProcedure(BenchProcedure):
     max_temperature: Any = FloatParameter("Maximum temperature", units="K")
     max_power: Any = FloatParameter("Maximum power", units="W")
     max_base_rise: Any = FloatParameter("Maximum rise of the base", units="K")
-    sample_interval: Any = FloatParameter("Sample interval", units="s")
+    sample_interval: Any = FloatParameter("Reading interval", units="s")
     settle_window: Any = FloatParameter("Settle window", units="s")
     step_timeout: Any = FloatParameter("Step timeout", units="s")
     precision: Any = FloatParameter("Precision")
@@ -105,7 +105,7 @@ class HeatedProcedure(BenchProcedure):
         """The fit sees only the rows that are logged, and needs a few in every window."""
         return 4 * self.sample_interval
 
-    def report_is_due(self, sample: Sample) -> bool:
+    def report_is_due(self, sample: Reading) -> bool:
         if due := sample.time >= self._reported_at + _REPORT_INTERVAL:
             self._reported_at = sample.time
         return due
@@ -134,6 +134,6 @@ class HeatedProcedure(BenchProcedure):
         if topic == "step":
             self.done[step.number] = step
 
-    def _log(self, sample: Sample) -> None:
+    def _log(self, sample: Reading) -> None:
         row = (round(sample.time, 4), self.number, sample.hot, sample.cold, sample.voltage, sample.current)
         self.emit("results", dict(zip(THERMAL_COLUMNS, (*row, sample.power), strict=True)))

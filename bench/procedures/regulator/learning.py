@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...station.interlock.interlock import Sample
+from ...station.interlock.reading import Reading
 from .curves import Curves
 from .delays import SENSOR_LAGS, TUBE_SLOWNESSES, Sensor, Tube
 from .estimate import INFLOW, ROW_SIZE, SEEN, Evidence
@@ -24,7 +24,7 @@ class BlockModel:
     It ``fits`` while that is little, and the sensor is surely on the block.
     """
 
-    def __init__(self, curves: Curves, base: float, offset: float, first: Sample) -> None:
+    def __init__(self, curves: Curves, base: float, offset: float, first: Reading) -> None:
         self.curves, self.offset, self.last = curves, offset, first
         self._base_heat = curves.at(base).heat
         self.hot = first.hot - offset
@@ -47,7 +47,7 @@ class BlockModel:
     def tube_time(self) -> float:
         return self.theory.tube_time * self.slowness
 
-    def observe(self, sample: Sample, resolution: float) -> None:
+    def observe(self, sample: Reading, resolution: float) -> None:
         last, before = self.last, self.theory
         seconds, hot = max(sample.time - last.time, 1e-3), sample.hot - self.offset
         now = self.curves.at(hot)

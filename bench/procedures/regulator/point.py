@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....analysis.arrays import Floats
-from ...station.interlock.interlock import Sample
+from ...station.interlock.reading import Reading
 from .learning import BlockModel
 from .regulator import Regulator
 
@@ -69,7 +69,7 @@ class HeldPoint:
         self._asked = min(self._regulator.power_for(self.target, resolution), ceiling)
         return self._asked
 
-    def observe(self, sample: Sample, resolution: float) -> None:
+    def observe(self, sample: Reading, resolution: float) -> None:
         model = self._model
         seconds = sample.time - model.last.time
         model.observe(sample, resolution)

@@ -12,6 +12,7 @@ from .ceiling import SLOWEST_LAG, Ceiling
 from .coasting import COASTING_SECONDS, Coasting, judge_coasting
 from .frozen import FrozenWatch
 from .pace import Pace
+from .reading import Reading
 from .stillness import Stillness
 from .trend import Trend
 
@@ -35,19 +36,6 @@ class Limits:
     base_rise: float
 
 
-@dataclass(frozen=True)
-class Sample:
-    time: float
-    hot: float
-    cold: float
-    voltage: float
-    current: float
-
-    @property
-    def power(self) -> float:
-        return self.voltage * self.current
-
-
 class Interlock:
     """Reads about once a second or faster, and hands ``log`` one sample in each ``interval``.
 
@@ -62,22 +50,22 @@ class Interlock:
         clock: Clock,
         limits: Limits,
         interval: float,
-        log: Callable[[Sample], None],
+        log: Callable[[Reading], None],
         section: Section,
     ) -> None:
         self._thermometer, self._heater, self._clock = thermometer, heater, clock
         self._limits, self._log, self._section = limits, log, section
         self._pace = Pace(clock, interval)
-        self._unlogged: Sample | None = None
+        self._unlogged: Reading | None = None
         self._asked = self._watts = self._flowing = self._flicker = 0.0
         self._hot, self._trend, self._cold = FrozenWatch(), Trend(), Stillness()
         self._ceiling: Ceiling | None = None  # from the first power on
         self._asked_at = self._raised_at = -math.inf
         self._cooling_down, self._lag = True, SLOWEST_LAG
-        self._last: Sample | None = None
+        self._last: Reading | None = None
         self._last_good: float | None = None
         self.heater_ohms = 0.0  # as last read with power on
-        self.watch: Callable[[Sample], None] = lambda _: None  # sees every poll, logged or not
+        self.watch: Callable[[Reading], None] = lambda _: None  # sees every poll, logged or not
         self.base: float | None = None  # the cold head's temperature in the baseline
         self.disturbed_at = -math.inf  # when the power was last not the one asked for
 
@@ -106,7 +94,7 @@ class Interlock:
         self._asked, self._asked_at = watts, self._last_good or 0.0
         self._apply(self._allowed())
 
-    def sample(self) -> Sample:
+    def sample(self) -> Reading:
         """Wait for the next poll, and take it. Raises ``MeasurementError`` if an interlock trips."""
         if (watts := self._allowed()) != self._watts:
             self._apply(watts)
@@ -161,7 +149,7 @@ class Interlock:
         self._watts, self._flowing = watts, 0.0
         self._persist(lambda: self._heater.set_power(watts))
 
-    def _poll(self) -> Sample:
+    def _poll(self) -> Reading:
         row_is_due = self._pace.wait()
         sample = self._persist(self._read)
         self._last_good = sample.time
@@ -177,7 +165,7 @@ class Interlock:
         self.watch(sample)
         return sample
 
-    def _follow_sensors(self, sample: Sample) -> None:
+    def _follow_sensors(self, sample: Reading) -> None:
         resolution = self._thermometer.resolution(sample.hot)
         self._hot.add(sample.time, sample.hot, resolution, self._watts)
         self._trend.add(sample.time, sample.hot, resolution)
@@ -188,7 +176,7 @@ class Interlock:
         if self._ceiling and self._hot.has_moved:  # a reading that never moves is no evidence of safety
             self._ceiling.follow(sample.time, sample.hot, self._trend.slope, self._watts, self._lag)
 
-    def _follow_heater(self, sample: Sample) -> None:
+    def _follow_heater(self, sample: Reading) -> None:
         if self._watts < self._asked:
             self.disturbed_at = sample.time
         if self._flowing:
@@ -200,10 +188,10 @@ class Interlock:
         if self._watts and sample.current > 0:
             self.heater_ohms = sample.voltage / sample.current
 
-    def _read(self) -> Sample:
+    def _read(self) -> Reading:
         electrical = self._heater.read_power()
         kelvin = self._thermometer.read_temperatures()
-        return Sample(kelvin.time, kelvin.hot, kelvin.cold, electrical.voltage, electrical.current)
+        return Reading(kelvin.time, kelvin.hot, kelvin.cold, electrical.voltage, electrical.current)
 
     def _persist(self, attempt: Callable[[], T]) -> T:
         while True:
@@ -216,7 +204,7 @@ class Interlock:
                     raise
             self._clock.sleep(_RETRY_PAUSE)
 
-    def _fault(self, sample: Sample) -> str | None:
+    def _fault(self, sample: Reading) -> str | None:
         limits = self._limits
         for end, kelvin in (("hot", sample.hot), ("cold", sample.cold)):
             if kelvin > limits.temperature and not (end == "hot" and self._cooling_down):
@@ -236,7 +224,7 @@ class Interlock:
             return f"the cold sensor is frozen at {sample.cold:g} K"
         return None
 
-    def _coming_fault(self, sample: Sample) -> str | None:
+    def _coming_fault(self, sample: Reading) -> str | None:
         """A power that is left on, and is taking the block past the limit, whatever the sensor's lag."""
         if not (self._ceiling and self._watts) or sample.time - self._asked_at < _LASTING:
             return None
