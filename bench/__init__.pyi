@@ -4,6 +4,7 @@ from .actions.design import design as design
 from .actions.examples import copy_examples as copy_examples
 from .actions.examples import demo as demo
 from .actions.fit import fit_run as fit_run
+from .actions.open_lab import open_lab as open_lab
 from .actions.replay import replay as replay
 from .actions.run import resume as resume
 from .actions.run import run as run

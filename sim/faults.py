@@ -49,8 +49,11 @@ class Fault:
 
 
 class Schedule:
+    """While faults ``wait_to_be_met``, each strikes the first time that it is looked for, however short."""
+
     def __init__(self, faults: Iterable[Fault] = ()) -> None:
         self._faults = list(faults)
+        self.wait_to_be_met = True
         self._struck: set[Fault] = set()
 
     def __bool__(self) -> bool:
@@ -60,10 +63,17 @@ class Schedule:
         self._faults = [*self._faults, fault]
 
     def active(self, kind: str, target: str, now: float) -> Fault | None:
-        """The fault in force. However short it is, it strikes the first time that it is looked for."""
+        """The fault in force."""
         for fault in self._faults:
             started = fault.kind == kind and fault.target == target and now >= fault.at
-            if started and (now < fault.at + fault.duration or fault not in self._struck):
+            if started and (
+                now < fault.at + fault.duration or (self.wait_to_be_met and fault not in self._struck)
+            ):
                 self._struck.add(fault)
                 return fault
         return None
+
+    def next_change(self, after: float) -> float:
+        """When a fault next starts or ends."""
+        edges = [edge for fault in self._faults for edge in (fault.at, fault.at + fault.duration)]
+        return min([edge for edge in edges if edge > after], default=math.inf)

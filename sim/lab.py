@@ -1,9 +1,11 @@
 """Simulated benches: instruments that share one physical state, one clock and one schedule of faults."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
+from ..analysis.errors import InputError
 from .clock import Now
-from .faults import Schedule
+from .faults import Fault, Schedule
 from .physics.cryostat import Cryostat
 from .physics.rf_path import RfPath
 from .protocols.base import SimulatedInstrument
@@ -13,7 +15,9 @@ Devices = Mapping[str, SimulatedInstrument]
 
 
 class Lab:
-    """``wires`` leads to each instrument, by name."""
+    """``wires`` leads to each instrument, by name. A fault may strike those, and the ``other_targets``."""
+
+    other_targets: tuple[str, ...] = ()
 
     def __init__(self, now: Now, faults: Schedule, devices: Devices) -> None:
         self.now, self.faults = now, faults
@@ -22,6 +26,13 @@ class Lab:
     def state(self) -> dict[str, float | bool]:
         """The truth, which no instrument reports exactly. ``output_on`` is the heater or the RF."""
         raise NotImplementedError
+
+    def add_fault(self, kind: str, target: str, after: float, duration: float) -> None:
+        """It starts ``after`` so many seconds from now."""
+        fault = Fault(kind, target, after, duration)
+        if fault.target not in (parts := dict.fromkeys([*self.wires, *self.other_targets])):
+            raise InputError(f"this lab has no {fault.target}; it has {', '.join(parts)}")
+        self.faults.add(replace(fault, at=self.now() + after))
 
     def set_sample(self, inserted: bool) -> None:
         """What the operator does when asked. A thermal sample is always in place."""
@@ -32,6 +43,8 @@ class Lab:
 
 class ThermalLab(Lab):
     """``supply`` names the device that drives the heater."""
+
+    other_targets = ("heater", "hot", "cold", "cryostat")
 
     def __init__(self, cryostat: Cryostat, now: Now, faults: Schedule, devices: Devices, supply: str) -> None:
         super().__init__(now, faults, devices)

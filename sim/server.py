@@ -12,7 +12,6 @@ from collections.abc import Callable, Mapping
 from typing import Self
 
 from ..analysis import InputError
-from .faults import Fault
 from .lab import Lab
 from .wire import Reply
 
@@ -98,7 +97,7 @@ class LabServer:
                     self.lab.set_sample(action == "insert")
                 case ["fault", kind, *more] if len(more) <= 2:
                     target, duration = more[0] if more else "", float(more[1]) if more[1:] else math.inf
-                    self.lab.faults.add(Fault(kind, target, self.lab.now(), duration))
+                    self.lab.add_fault(kind, target, 0.0, duration)
                 case ["state?"]:
                     pass
                 case _:

@@ -5,11 +5,10 @@ import math
 import zlib
 from collections import deque
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from pyvisa import VisaIOError, rname
 from pyvisa.constants import InterfaceType, Parity, ResourceAttribute, StatusCode
-from pyvisa_sim.component import NoResponse
 from pyvisa_sim.devices import Device, Devices
 from pyvisa_sim.highlevel import SimVisaLibrary
 
@@ -17,12 +16,21 @@ from .clock import VirtualClock
 from .protocols.base import SimulatedInstrument
 from .wire import Reply
 
+# What a serial port asks of a message: the right framing and a pause before it, the framing, or nothing.
+SerialRules = Literal["strict", "patient", "none"]
+
 _serial_numbers = itertools.count()
+_TIMEOUT, _TERMCHAR = ResourceAttribute.timeout_value, ResourceAttribute.termchar
+_TERMCHAR_ENABLED = ResourceAttribute.termchar_enabled
+_FOREVER = 0xFFFFFFFF  # VISA's timeout for "never"
 
 
 def _numbered(address: str) -> str:
     """pyvisa-sim takes no names for ports, such as ``ASRL/dev/ttyUSB0``, so each gets a number."""
-    parsed = rname.parse_resource_name(address)
+    try:
+        parsed = rname.parse_resource_name(address)
+    except rname.InvalidResourceName:
+        raise VisaIOError(StatusCode.error_invalid_resource_name) from None
     if isinstance(parsed, rname.ASRLInstr) and not parsed.board.isdigit():
         return f"ASRL{zlib.crc32(parsed.board.encode())}::INSTR"
     return str(parsed)
@@ -43,61 +51,116 @@ class _Port(Device):
         super().__init__(address, b"\n")
         parsed = rname.parse_resource_name(address)
         self.add_eom(f"{parsed.interface_type} {parsed.resource_class}", "\n", "")
-        self.line = line
+        self.address, self.line = str(parsed), line
+        self.is_serial = parsed.interface_type_const == InterfaceType.asrl
+        # A bus marks the last byte of a message. A serial port or a socket has only the line's end.
+        self.marks_end = not self.is_serial and parsed.resource_class == "INSTR"
         self.replies: deque[Reply] = deque()
+        self.unfinished = ""
         self.busy_until = -math.inf
 
-    def _match(self, query: bytes) -> Any:
-        if reply := self.line.deliver(query.decode("latin-1").rstrip("\r")):
-            self.replies.append(reply)
-        return NoResponse
+    def write(self, data: bytes) -> None:
+        *messages, rest = (self.unfinished + data.decode("latin-1")).split("\n")
+        if rest and self.marks_end:
+            messages, rest = [*messages, rest], ""
+        self.unfinished = rest
+        for message in messages:
+            if reply := self.line.deliver(message.rstrip("\r")):
+                self.replies.append(reply)
 
 
-class _Library(SimVisaLibrary):
+class Library(SimVisaLibrary):
     clock: VirtualClock
-    check_serial: bool
+    serial_rules: SerialRules
 
     def _init(self) -> None:
         self.sessions = {}
         self.devices = Devices()
 
+    def unplug(self) -> None:
+        """Close every session. Nothing can be opened afterwards."""
+        if self.resource_manager:
+            self.resource_manager.close()
+        self._init()
+
+    def list_resources(self, session: Any, query: str = "?*::INSTR") -> tuple[str, ...]:
+        ports: list[Any] = [self.devices[name] for name in self.devices.list_resources()]
+        return rname.filter([port.address for port in ports], query)
+
     def open(self, session: Any, resource_name: str, *args: Any, **kwargs: Any) -> Any:
-        session, status = super().open(session, _numbered(resource_name), *args, **kwargs)
-        if status != StatusCode.success:
-            raise VisaIOError(status)
+        if (name := _numbered(resource_name)) not in self.devices.list_resources():
+            raise VisaIOError(StatusCode.error_resource_not_found)
+        session, status = super().open(session, name, *args, **kwargs)
+        link: Any = self.sessions[session]
+        link.attrs |= {_TERMCHAR: ord("\n"), ResourceAttribute.resource_name: link.device.address}
         return session, status
 
     def write(self, session: Any, data: bytes) -> tuple[int, StatusCode]:
         link: Any = self.sessions[session]
-        serial = self.check_serial and link.session_type[0] == InterfaceType.asrl
-        if not serial or self._serial_port_hears(link):
+        if not link.device.is_serial or self.serial_rules == "none" or self._serial_port_hears(link):
             link.device.write(data)
         return len(data), StatusCode.success
 
     def read(self, session: Any, count: int) -> tuple[bytes, StatusCode]:
         link: Any = self.sessions[session]
-        port, now = link.device, self.clock.now()
-        deadline = now + link.attrs.get(ResourceAttribute.timeout_value, 2000) / 1e3
-        if port.replies and port.replies[0].due <= deadline:
+        port, attrs, now = link.device, link.attrs, self.clock.time
+        timeout = attrs.get(_TIMEOUT, 2000)
+        if port.replies and port.replies[0].due <= now + timeout / 1e3:
             reply = port.replies.popleft()
             self.clock.time = max(now, reply.due)
             port.busy_until = self.clock.time + port.line.instrument.quiet_time
-            if len(reply.data) > count:
-                port.replies.appendleft(Reply(reply.due, reply.data[count:]))
-                return reply.data[:count], StatusCode.success_max_count_read
-            if reply.data.endswith(b"\n"):
-                return reply.data, StatusCode.success_termination_character_read
-        self.clock.time = deadline
+            data = reply.data
+            stop = data.find(attrs[_TERMCHAR], 0, count) + 1 if attrs.get(_TERMCHAR_ENABLED) else 0
+            if len(data) > (end := stop or count):
+                port.replies.appendleft(Reply(reply.due, data[end:]))
+            if stop:
+                return data[:stop], StatusCode.success_termination_character_read
+            if len(data) > count:
+                return data[:count], StatusCode.success_max_count_read
+            if data.endswith(b"\n"):
+                return data, StatusCode.success
+        if timeout != _FOREVER:  # nothing would ever come, so that wait ends at once
+            self.clock.time = now + timeout / 1e3
         raise VisaIOError(StatusCode.error_timeout)
 
     def clear(self, session: Any) -> StatusCode:
         port: Any = self.sessions[session].device
         port.replies.clear()
+        port.unfinished = ""
+        return StatusCode.success
+
+    def flush(self, session: Any, mask: Any) -> StatusCode:
+        """Discard the replies that have arrived."""
+        port: Any = self.sessions[session].device
+        while port.replies and (port.replies[0].due <= self.clock.time or self.serial_rules == "patient"):
+            port.replies.popleft()
+        return StatusCode.success
+
+    def get_attribute(self, session: Any, attribute: Any) -> tuple[Any, StatusCode]:
+        if attribute != ResourceAttribute.asrl_avalaible_number:
+            return super().get_attribute(session, attribute)
+        port: Any = self.sessions[session].device
+        return sum(len(reply.data) for reply in port.replies), StatusCode.success
+
+    def read_stb(self, session: Any) -> tuple[int, StatusCode]:
+        """A serial poll, which takes as long as a query."""
+        port: Any = self.sessions[session].device
+        self.clock.sleep(port.line.instrument.latency)
+        return port.line.instrument.status_byte() | 16 * bool(port.replies), StatusCode.success
+
+    def assert_trigger(self, session: Any, protocol: Any) -> StatusCode:
+        return self.write(session, b"*TRG\n")[1]
+
+    def lock(self, session: Any, lock_type: Any, timeout: int, requested_key: Any = None) -> Any:
+        """No other process can reach this lab, so every lock is granted."""
+        return requested_key or "", StatusCode.success
+
+    def unlock(self, session: Any) -> StatusCode:
         return StatusCode.success
 
     def _serial_port_hears(self, link: Any) -> bool:
         """With the wrong framing, or too soon after the last message, a message is lost."""
-        port, now = link.device, self.clock.now()
+        port, instrument = link.device, link.device.line.instrument
         baud, bits, parity = (
             link.get_attribute(name)[0]
             for name in (
@@ -106,19 +169,19 @@ class _Library(SimVisaLibrary):
                 ResourceAttribute.asrl_parity,
             )
         )
-        instrument = port.line.instrument
+        if self.serial_rules == "patient":
+            self.clock.time = max(self.clock.time, port.busy_until)
+        now = self.clock.time
         too_soon = 1e-6 < port.busy_until - now <= instrument.quiet_time + 1e-6
         port.busy_until = now + instrument.quiet_time
         rates, *framing = instrument.framing or ((), 0, "")
         return baud in rates and [bits, Parity(parity).name] == framing and not too_soon
 
 
-def visa_library(
-    lines: Mapping[str, Line], clock: VirtualClock, *, check_serial: bool = True
-) -> SimVisaLibrary:
+def visa_library(lines: Mapping[str, Line], clock: VirtualClock, *, check_serial: bool = True) -> Library:
     """A library to hand to PyVISA or PyMeasure, with an instrument at each address and none elsewhere."""
-    library: Any = _Library(f"coldguide-{next(_serial_numbers)}")  # PyVISA shares libraries of one name
-    library.clock, library.check_serial = clock, check_serial
+    library: Any = Library(f"coldguide-{next(_serial_numbers)}")  # PyVISA shares libraries of one name
+    library.clock, library.serial_rules = clock, "strict" if check_serial else "none"
     for address, line in lines.items():
         library.devices.add_device(_numbered(address), _Port(address, line))
     return library

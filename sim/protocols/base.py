@@ -15,6 +15,10 @@ class SimulatedInstrument:
         """Whether it is driving the heater."""
         return False
 
+    def status_byte(self) -> int:
+        """What a serial poll gives."""
+        return 0
+
     def respond(self, message: str) -> str | None:
         """Carry out one message. Returns the reply, or None if the real instrument would give none."""
         raise NotImplementedError

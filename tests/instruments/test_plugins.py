@@ -1,4 +1,4 @@
-"""The worked example of docs/instruments.md, installed as a package would be."""
+"""The worked example of docs/plug-ins.md, installed as a package would be."""
 
 import re
 import sys
@@ -18,8 +18,8 @@ from coldguide.bench.station.station import Station
 from coldguide.sim.clock import VirtualClock
 from coldguide.sim.visa import visa_library
 
-PAGE = (Path(__file__).parents[2] / "docs" / "instruments.md").read_text(encoding="utf-8")
-SOURCE, PROJECT, CONFIG = re.findall(r"```\w.*\n((?:.*\n)*?)```", PAGE.partition("## Plug-ins")[2])
+PAGE = (Path(__file__).parents[2] / "docs" / "plug-ins.md").read_text(encoding="utf-8")
+SOURCE, PROJECT, CONFIG = re.findall(r"```\w.*\n((?:.*\n)*?)```", PAGE)
 THERMOMETER = {
     "thermometer": tomllib.loads(CONFIG)["instruments"]["thermometer"] | {"hot": None, "cold": None}
 }
