@@ -10,11 +10,13 @@ from ..errors import InputError
 from ..theory.constants import LORENZ
 from ..theory.curves import Curve
 from ..theory.materials import Material
+from ..type_checks import type_checked
 from .residual import is_below_table
 
 _THICKEST = 1e-3
 
 
+@type_checked
 @dataclass(frozen=True)
 class Plating:
     """``thickness`` metres of a metal on the four inner walls. The guide's sizes are the finished ones."""

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 from ..arrays import Floats
 from ..errors import InputError, require_positive
+from ..type_checks import type_checked
 
 _WILDEST = 1e6
 
 
+@type_checked
 @dataclass(frozen=True)
 class Factor:
     """Measurement over theory, with its standard uncertainty ``u``.
@@ -31,6 +33,7 @@ class Factor:
             raise InputError(f"a factor's uncertainty must be zero or more, not {self.u:g}")
 
 
+@type_checked
 @dataclass(frozen=True, eq=False)
 class Design:
     """One length of a ``ThermalBreak``. Each ``_u`` is the standard uncertainty that the factors bring.
@@ -70,6 +73,7 @@ class Design:
         return float(excess[worst]), float(self.position[worst])
 
 
+@type_checked
 @dataclass(frozen=True)
 class LengthRange:
     """The heat budget sets ``shortest`` (else 0), and the loss budget ``longest`` (else infinity)."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, require_positive, suggestion
+from ..type_checks import type_checked
 from .skin import equivalent_conductivity, layered_resistance, skin_depth, surface_resistance
 
 MODELS = {"gradient": "gradient", "hammerstad": "Hammerstad-Jensen", "groiss": "Groiss"}
@@ -20,6 +21,7 @@ _STEPS = 2**28
 _MOST_METRES = 1e-4  # far rougher than any waveguide; it catches mm typed for um
 
 
+@type_checked
 @dataclass(frozen=True)
 class Roughness:
     """An rms height in metres, and the model that turns it into loss.
@@ -40,11 +42,13 @@ class Roughness:
 
     def factor(self, frequency: ArrayLike, conductivity: ArrayLike) -> Floats:
         """The loss of an unplated wall of that conductivity in S/m, over its loss when smooth."""
+        frequency, conductivity = np.asarray(frequency, dtype=float), np.asarray(conductivity, dtype=float)
         for name, values in (("the frequency", frequency), ("the conductivity", conductivity)):
-            for extreme in (np.min(values), np.max(values)):
+            for extreme in (np.min(values, initial=1.0), np.max(values, initial=1.0)):
                 require_positive(name, float(extreme))
-        rough = wall_resistance(frequency, np.asarray(conductivity, dtype=float), None, self)
-        return rough / surface_resistance(frequency, conductivity)
+        return wall_resistance(frequency, conductivity, None, self) / surface_resistance(
+            frequency, conductivity
+        )
 
 
 def wall_resistance(
@@ -63,6 +67,7 @@ def wall_resistance(
     return smooth * (1 + np.exp(-((2 * ratio) ** -1.6)))
 
 
+@type_checked
 def equivalent_roughness(
     factor: float, frequency: float, conductivity: float, model: str = "gradient"
 ) -> Roughness:

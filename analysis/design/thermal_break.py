@@ -13,6 +13,7 @@ from ..errors import InputError, require_positive, suggestion
 from ..theory.materials import Material, get_material
 from ..theory.section import USUAL_WALL, Section
 from ..theory.waveguides import Waveguide, propagating, wall_loss
+from ..type_checks import type_checked
 from . import remarks
 from .noise import CONVENTIONS, added_noise, noise_along, noise_temperature, running_total
 from .plating import Plating
@@ -30,6 +31,7 @@ _THEORY = Factor(1.0)
 _STAND_IN = "give the wall's conductivity in S/m (--conductivity)"
 
 
+@type_checked
 @dataclass(frozen=True)
 class ThermalBreak:
     """A guide with its ends at ``hot`` and ``cold`` kelvin. ``frequencies`` default to the band's edges.

@@ -11,6 +11,7 @@ from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..theory.parasitics import Parasitics
 from ..theory.section import Section
+from ..type_checks import type_checked
 from ..uncertainty.tolerances import Tolerances
 from .thermal import ThermalFit, fit_thermal
 from .thermal.estimate import fit_record
@@ -20,6 +21,7 @@ from .thermal.record import Record
 NO_POWER, _NO_POWER_BESIDE_NEXT = 1e-4, 0.01  # of the highest power, and of the next one up
 
 
+@type_checked
 @dataclass(frozen=True)
 class HeaterSteps:
     """Steady points in W and K, as ``fit_thermal`` takes them. ``hot`` is corrected for any sensor offset.

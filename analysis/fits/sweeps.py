@@ -7,12 +7,14 @@ import numpy as np
 
 from ..arrays import Flags, Floats
 from ..errors import InputError
+from ..type_checks import type_checked
 
 _ROUNDING = 1e-5  # sweepers report six digits, so a band edge may be missed by this fraction
 _MATCHED_DB = -20.0
 ABSOLUTE_LEVELS = "the sweep is in dBm, and was taken against 0 dBm; give the level with no sample as --thru"
 
 
+@type_checked
 @dataclass(frozen=True)
 class Sweep:
     """Transmission in dB (negative for a loss) at ascending frequencies in Hz.
@@ -30,6 +32,8 @@ class Sweep:
     level_u_db: float = 0.0
 
     def __post_init__(self) -> None:
+        for name in ("notes", "origin"):
+            object.__setattr__(self, name, tuple(getattr(self, name) or ()))
         for name in ("frequency", "transmission_db", "reflection_db"):
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, values := np.asarray(values, dtype=float))

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..theory.curves import Curve
 from ..theory.materials import Material
+from ..type_checks import type_checked
 from .tables.columns import Columns
 from .tables.headings import ANY_NAME, Role
 from .tables.layout import Layout
@@ -32,6 +33,7 @@ def looks_like_a_file(material: str) -> bool:
     return bool(re.search(r"[/\\]|\.[A-Za-z]+$", material))
 
 
+@type_checked
 def read_material(path: str | PathLike[str], layout: Layout | None = None) -> Material:
     """A material whose k(T) runs in straight lines between the table's points, and is refused beyond them.
 

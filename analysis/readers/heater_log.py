@@ -11,6 +11,7 @@ from ..errors import InputError, require_positive
 from ..fits.heater_steps import HeaterSteps, less_offset, prefaced
 from ..fits.plateaus import FEWEST_ROWS
 from ..fits.raw_log import steady_steps
+from ..type_checks import type_checked
 from .sensor_curve import SensorCurve
 from .tables.columns import CLOCK, NO_COLUMN, Column, Columns, Rows
 from .tables.headings import ANY_NAME, Role
@@ -68,6 +69,7 @@ _SAME_POWER, _SAME_RISE = 0.01, 0.02
 _DAY = 86400.0
 
 
+@type_checked
 def read_heater_log(
     path: str | PathLike[str],
     layout: Layout | None = None,

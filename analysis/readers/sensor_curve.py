@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
 from ..errors import InputError
+from ..type_checks import type_checked
 from .text import read_text
 
 _MILLIVOLTS, _VOLTS, _OHMS, _LOG_OHMS = "1234"
@@ -19,6 +20,7 @@ _HEADER = re.compile(r"([a-z][a-z ]*?)\s*:\s*(.*)", re.IGNORECASE)
 _ROUNDING = 1e-12  # so that the logarithm of an end point is still on the curve
 
 
+@type_checked
 @dataclass(frozen=True, eq=False)
 class SensorCurve:
     """``breakpoints`` ascend, in ``unit`` or in its base-10 logarithm; ``temperatures`` are in kelvin."""
@@ -28,6 +30,14 @@ class SensorCurve:
     logarithmic: bool
     breakpoints: Floats
     temperatures: Floats
+
+    def __post_init__(self) -> None:
+        for name in ("breakpoints", "temperatures"):
+            object.__setattr__(self, name, values := np.asarray(getattr(self, name), dtype=float))
+            if values.ndim != 1 or values.size < 2 or values.shape != self.breakpoints.shape:
+                raise InputError(
+                    "a sensor's curve needs two or more breakpoints, with a temperature for each"
+                )
 
     def kelvin(self, sensor_units: ArrayLike) -> Floats:
         """The temperature at so many ohms or volts, by straight lines between the breakpoints.
@@ -54,6 +64,7 @@ class SensorCurve:
             return np.log10(readings) if self.logarithmic else readings
 
 
+@type_checked
 def read_sensor_curve(path: str | PathLike[str]) -> SensorCurve:
     """The curve in a Lake Shore ``.340`` file."""
     path = Path(path)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, suggestion
+from ..type_checks import type_checked
 from .curves import Curve
 from .forms import formula
 
@@ -20,6 +21,7 @@ QUANTITIES = ("thermal_conductivity", "specific_heat", "resistivity")
 _RRR_LIMITS = (1.5, 1e5)
 
 
+@type_checked
 @dataclass(frozen=True)
 class Material:
     """A material's properties against temperature in kelvin. Every method takes numbers or arrays.
@@ -75,6 +77,7 @@ class Material:
         return self._curves[quantity]
 
 
+@type_checked
 def get_material(name: str, *, rrr: float | None = None) -> Material:
     """The material of that name, such as ``ss304``, in any letter case.
 

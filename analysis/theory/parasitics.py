@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 
 from ..errors import InputError, require_not_negative, require_positive
+from ..type_checks import type_checked
 from .materials import Material
 
 JOINT_KELVIN = 4.0  # at which a joint's resistance is stated
 
 
+@type_checked
 @dataclass(frozen=True)
 class Lead:
     """``count`` round wires from the cold plate to the block. Sizes are in metres."""
@@ -28,6 +30,7 @@ class Lead:
         return self.count * math.pi * self.diameter**2 / 4
 
 
+@type_checked
 @dataclass(frozen=True, kw_only=True)
 class Parasitics:
     """In SI units. What is left at zero is not corrected for.

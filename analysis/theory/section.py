@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import require_positive
+from ..type_checks import type_checked
 from .materials import Material, get_material
 from .waveguides import Waveguide, wall_loss
 
@@ -13,6 +14,7 @@ USUAL_WALL = 0.254e-3
 ROOM_TEMPERATURE = 300.0
 
 
+@type_checked
 @dataclass(frozen=True)
 class Section:
     """``length`` metres of a guide whose wall is ``wall`` metres thick."""

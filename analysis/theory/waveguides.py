@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError, require_positive
+from ..type_checks import type_checked
 from .constants import FREE_SPACE_OHMS, INCH, MU_0, SPEED_OF_LIGHT
 
 # Name: inner width and height in inches, and the band in GHz.
@@ -53,6 +54,7 @@ _DB_PER_NEPER = 20 / math.log(10)
 _HIGHEST = 1e14  # Hz
 
 
+@type_checked
 @dataclass(frozen=True)
 class Waveguide:
     """Inner width ``a`` and height ``b`` in metres, and the working band in Hz."""
@@ -62,7 +64,12 @@ class Waveguide:
     b: float
     band: tuple[float, float]
 
+    def __post_init__(self) -> None:
+        require_positive("the waveguide's width", self.a)
+        require_positive("the waveguide's height", self.b)
+
     @classmethod
+    @type_checked
     def from_sizes(cls, a: float, b: float) -> "Waveguide":
         """A guide of any size. Its band is that of the standard guide within 0.5 % of its width,
         or else 1.25 to 1.9 times its cut-off."""
@@ -94,6 +101,7 @@ _STANDARD = {
 }
 
 
+@type_checked
 def get_waveguide(name: str) -> Waveguide:
     """The standard guide of that name, in any usual spelling: ``WR-10``, ``wr10``, ``WM-2540``."""
     if match := re.fullmatch(r"(W[RM])[\s_\-\u2010-\u2013]*0*(\d+(?:\.\d+)?)", name.strip().upper()):
@@ -105,6 +113,7 @@ def get_waveguide(name: str) -> Waveguide:
     )
 
 
+@type_checked
 def wall_loss(guide: Waveguide, frequency: ArrayLike, conductivity: ArrayLike) -> Floats:
     """TE10 loss in dB/m of smooth, non-magnetic walls of that conductivity in S/m.
 

@@ -7,10 +7,13 @@ from typing import Any
 
 from uncertainties import ufloat
 
+from ..type_checks import type_checked
+
 # The package builds its operators at run time, so its numbers have no useful static type.
 Uncertain = Any
 
 
+@type_checked
 @dataclass(frozen=True)
 class Term:
     """What one source adds to the factor's standard uncertainty. The terms add in quadrature.

@@ -4,11 +4,13 @@ import dataclasses
 from dataclasses import dataclass
 
 from ..errors import require_not_negative
+from ..type_checks import type_checked
 from .budget import Uncertain, unknown_error
 
 COVERAGE_FACTOR = 2.0
 
 
+@type_checked
 @dataclass(frozen=True, kw_only=True)
 class Tolerances:
     """Each is the half-width of a 95 % interval, or two standard uncertainties, in SI units.

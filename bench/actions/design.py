@@ -10,16 +10,18 @@ from ...analysis.design.residual import resistivity_gap
 from ...analysis.design.roughness import MODELS
 from ...analysis.design.skin import rf_conductivity
 from ...analysis.theory.section import ROOM_TEMPERATURE
+from ...analysis.type_checks import type_checked
 from ..report.design.result import DesignResult
 
 
+@type_checked
 def design(
     thermal_break: ThermalBreak,
     *,
     length: float | None = None,
     max_heat: float | None = None,
     max_loss_db: float | None = None,
-    measured: Sequence[str | PathLike[str]] = (),
+    measured: Sequence[str | PathLike[str]] | str | PathLike[str] = (),
 ) -> DesignResult:
     """Design ``length`` metres, or else the shortest length within ``max_heat`` W and ``max_loss_db``.
 
@@ -29,11 +31,9 @@ def design(
     if length is None and not budgeted:
         raise InputError("give a length (--length), or a budget to choose one by (--max-heat, --max-loss)")
     if measured:
-        from .measured_factors import (
-            with_measured,  # reading a run needs pandas and pydantic, which load slowly
-        )
+        from .measured_factors import with_measured  # reading a run loads pandas, which is slow
 
-        link = with_measured(link, [measured] if isinstance(measured, str) else measured)
+        link = with_measured(link, [measured] if isinstance(measured, str | PathLike) else measured)
     lengths = link.length_range(max_heat=max_heat, max_loss_db=max_loss_db) if budgeted else None
     if length is None and lengths:
         length = lengths.choice

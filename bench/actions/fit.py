@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from ...analysis import InputError, Material, Waveguide
+from ...analysis import InputError, Material, Tolerances, Waveguide
+from ...analysis.errors import suggestion
+from ...analysis.type_checks import type_checked
 from ..config.loading import amended
 from ..runs.evaluation import beside_stored, evaluate, with_difference_told
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
 
 
+@type_checked
 def fit_run(
     run: str | PathLike[str],
     *,
@@ -32,6 +35,10 @@ def fit_run(
     and ``keep_outliers`` apply to a loss run.
     Raises ``InputError`` if there is nothing to fit.
     """
+    known = [field.name for field in dataclasses.fields(Tolerances)]
+    for name in dict(tolerances or {}):
+        if name not in known:
+            raise InputError(f"there is no tolerance {name!r}; {suggestion(name, known)}")
     stored = StoredRun.open(Path(run))
     if config is not None:
         stored = dataclasses.replace(stored, config=amended(stored.config, stored.config_text, Path(config)))

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...analysis import InputError, LossFit, Section, ThermalFit
+from ...analysis.type_checks import type_checked
 from ..runs.result import RunResult, loss_table
 from ..text import printable
 from .saving import protect_inputs, save
@@ -19,6 +20,7 @@ from .wording import describe_section, labelled
 _NO_REFLECTION_DB = -200
 
 
+@type_checked
 def export_fit(
     path: str | PathLike[str], fit: LossFit | ThermalFit, section: Section, *, name: str = ""
 ) -> None:
@@ -35,6 +37,7 @@ def export_fit(
     save(path, data)
 
 
+@type_checked
 def export_run(path: str | PathLike[str], result: RunResult) -> None:
     """As ``export_fit``, for a run. No file of its folder is written over."""
     if result.fit is None:

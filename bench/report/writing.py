@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...analysis import InputError, Section
+from ...analysis.type_checks import type_checked
 from ..runs.files import real_path
 from ..runs.records import REPORT
 from .page import render_page
@@ -16,6 +17,7 @@ from .subject import Run, Subject
 _COMPARISON = "comparison.html"
 
 
+@type_checked
 def write_report(*runs: Run, out: str | PathLike[str] | None = None) -> Path:
     """Write the report of a run, or a comparison of several, and return its path.
 
@@ -37,6 +39,7 @@ def write_report(*runs: Run, out: str | PathLike[str] | None = None) -> Path:
     return _write(path, subjects, f"{path.stem}-")
 
 
+@type_checked
 def write_fit_report(
     path: str | PathLike[str],
     fit: Fit,
@@ -45,7 +48,7 @@ def write_fit_report(
     name: str = "",
     labels: Sequence[str] = (),
     origin: Sequence[str] = (),
-    inputs: Iterable[str | PathLike[str]] = (),
+    inputs: Iterable[str | PathLike[str]] | str | PathLike[str] = (),
 ) -> Path:
     """Write the report of a fit that has no run folder, with its plot beside it, and return its path.
 
@@ -54,7 +57,9 @@ def write_fit_report(
     """
     path = Path(path)
     subject = Subject(name, section, fit, fit.warnings, labels, origin=tuple(origin))
-    return _write(path, [subject], f"{path.stem}-", list(inputs))
+    return _write(
+        path, [subject], f"{path.stem}-", [inputs] if isinstance(inputs, str | PathLike) else list(inputs)
+    )
 
 
 def write_own_report(subject: Subject) -> Path:

@@ -9,6 +9,7 @@ from ...arrays import Flags, Floats
 from ...errors import InputError
 from ...theory.section import ROOM_TEMPERATURE, Section
 from ...theory.waveguides import Waveguide, wall_loss
+from ...type_checks import type_checked
 from ...uncertainty.budget import Term, Uncertain, budget_of, statistical_u, total_u, unknown_error
 from ...uncertainty.tolerances import Tolerances, within
 from ..sweeps import Sweep, span
@@ -62,6 +63,7 @@ class LossFactor:
         return 2 * effective * total_u(measured) / self.factor
 
 
+@type_checked
 @dataclass(frozen=True)
 class LossFit(LossFactor):
     """The arrays cover the points in the band. ``glitch`` flags those that were left out of the fit."""
@@ -74,6 +76,7 @@ class LossFit(LossFactor):
     glitch: Flags
 
 
+@type_checked
 def fit_loss(
     section: Section,
     sweep: Sweep,

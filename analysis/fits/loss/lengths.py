@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...theory.waveguides import wall_loss
+from ...type_checks import type_checked
 from ...uncertainty.budget import Uncertain, budget_of, total_u, unknown_error
 from ..sweeps import span
 from .doubts import SIGNIFICANT
@@ -22,6 +23,7 @@ _SAME_SPAN = 0.02
 _FALSE_ALARM = 0.01
 
 
+@type_checked
 @dataclass(frozen=True)
 class LengthsFit(LossFactor):
     """``factor`` is that of the walls alone, and ``flange_db`` the loss that every sample has besides.
@@ -40,6 +42,7 @@ class LengthsFit(LossFactor):
     residual_u_db: tuple[float, ...]
 
 
+@type_checked
 def fit_lengths(fits: Sequence[LossFit]) -> LengthsFit:
     """Fit ``loss = factor * theory + flange_db`` to two or more lengths, by weighted least squares.
 

@@ -10,6 +10,7 @@ from ...arrays import Floats
 from ...theory.materials import Material, is_below_data
 from ...theory.parasitics import Parasitics
 from ...theory.section import Section
+from ...type_checks import type_checked
 from ...uncertainty.budget import Term, budget_of, statistical_u, total_u, unknown_error
 from ...uncertainty.tolerances import COVERAGE_FACTOR, Tolerances
 from . import trends
@@ -22,6 +23,7 @@ _UNJUDGED_FLOOR = 1e-2  # points whose noise is not known may be this far from o
 _USUAL_FACTORS = (0.5, 2.0)
 
 
+@type_checked
 @dataclass(frozen=True)
 class Baseline:
     """The hot readings have been shifted to agree with the cold one, at ``kelvin`` and with no power.
@@ -33,6 +35,7 @@ class Baseline:
     u: float = 0.0
 
 
+@type_checked
 @dataclass(frozen=True)
 class Closure:
     """A point at ``hot`` K, on the way up less on the way down, as shares of its heat.
@@ -46,6 +49,7 @@ class Closure:
     noise: float
 
 
+@type_checked
 @dataclass(frozen=True)
 class ThermalFit:
     """``factor_u`` is the total of the ``budget``, and ``statistical_u`` the part found from the readings.
@@ -82,6 +86,7 @@ class ThermalFit:
     closures: tuple[Closure, ...] = ()
 
 
+@type_checked
 def fit_thermal(
     section: Section,
     *,

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...fits.sweeps import Sweep
+from ...type_checks import type_checked
 from ..tables.layout import Layout
 from ..tables.opening import read_parts
 from .citi import is_citi, parse_citi
@@ -12,6 +13,7 @@ from .tabular import SWEEP_ROLES, parse_tables
 from .touchstone import is_touchstone, parse_touchstone
 
 
+@type_checked
 def read_sweep(path: str | PathLike[str], layout: Layout | None = None) -> Sweep:
     """S21, and S11 where it is there, from a Touchstone file, a CITIfile or a table.
 

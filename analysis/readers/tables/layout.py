@@ -4,8 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from ...errors import InputError, suggestion
+from ...type_checks import type_checked
 
 
+@type_checked
 @dataclass(frozen=True)
 class Layout:
     """``--column``, ``--unit`` and ``--sheet``, for a table that is ambiguous without them.
