@@ -72,8 +72,3 @@ class Schedule:
                 self._struck.add(fault)
                 return fault
         return None
-
-    def next_change(self, after: float) -> float:
-        """When a fault next starts or ends."""
-        edges = [edge for fault in self._faults for edge in (fault.at, fault.at + fault.duration)]
-        return min([edge for edge in edges if edge > after], default=math.inf)

@@ -1,17 +1,25 @@
 """Simulated benches: instruments that share one physical state, one clock and one schedule of faults."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ..analysis.errors import InputError
-from .clock import Now
-from .faults import Fault, Schedule
-from .physics.cryostat import Cryostat
-from .physics.rf_path import RfPath
-from .protocols.base import SimulatedInstrument
+from .faults import Fault
+from .protocols.base import Twin
+from .protocols.place import Place
+from .twins import find_twin
 from .wire import Wire
 
-Devices = Mapping[str, SimulatedInstrument]
+
+@dataclass(frozen=True)
+class Part:
+    """One instrument: its model's name, and the plain values that say how it is wired."""
+
+    model: str
+    keys: Mapping[str, Any]
+    plug_in: bool = False
 
 
 class Lab:
@@ -19,9 +27,13 @@ class Lab:
 
     other_targets: tuple[str, ...] = ()
 
-    def __init__(self, now: Now, faults: Schedule, devices: Devices) -> None:
-        self.now, self.faults = now, faults
-        self.wires = {name: Wire(name, device, now, faults) for name, device in devices.items()}
+    def __init__(self, place: Place, parts: Mapping[str, Part]) -> None:
+        self._place, self.now, self.faults = place, place.timeline.now, place.faults
+        twins: dict[str, Twin] = {}
+        for name, part in parts.items():
+            own = replace(place, name=name, model=part.model, keys=part.keys, neighbours=twins)
+            twins[name] = find_twin(part.model, name, plug_in=part.plug_in)(own)
+        self.wires = {name: Wire(name, twin, place.timeline, place.faults) for name, twin in twins.items()}
 
     def state(self) -> dict[str, float | bool]:
         """The truth, which no instrument reports exactly. ``output_on`` is the heater or the RF."""
@@ -32,7 +44,11 @@ class Lab:
         fault = Fault(kind, target, after, duration)
         if fault.target not in (parts := dict.fromkeys([*self.wires, *self.other_targets])):
             raise InputError(f"this lab has no {fault.target}; it has {', '.join(parts)}")
-        self.faults.add(replace(fault, at=self.now() + after))
+        self._place.timeline.catch_up()
+        self.schedule(replace(fault, at=self.now() + after))
+
+    def schedule(self, fault: Fault) -> None:
+        self.faults.add(fault)
 
     def set_sample(self, inserted: bool) -> None:
         """What the operator does when asked. A thermal sample is always in place."""
@@ -42,15 +58,22 @@ class Lab:
 
 
 class ThermalLab(Lab):
-    """``supply`` names the device that drives the heater."""
+    """``supply`` names the part that drives the heater."""
 
     other_targets = ("heater", "hot", "cold", "cryostat")
 
-    def __init__(self, cryostat: Cryostat, now: Now, faults: Schedule, devices: Devices, supply: str) -> None:
-        super().__init__(now, faults, devices)
-        self._cryostat, self._supply = cryostat, supply
+    def __init__(self, place: Place, parts: Mapping[str, Part], supply: str) -> None:
+        self._cryostat, self._supply = place.cryostat, supply
+        if (leads := parts[supply].keys.get("lead_resistance")) is not None:
+            self._cryostat.series_ohms = leads * (1 + place.error("leads", 0.05))
+        if shunt := parts.get("shunt"):
+            ohms = shunt.keys["resistance"] * (1 + place.error("shunt", shunt.keys["tolerance"]))
+            self._cryostat.series_ohms += ohms
+            parts = {**parts, "shunt": replace(shunt, keys={**shunt.keys, "resistance": ohms})}
+        super().__init__(place, parts)
 
     def state(self) -> dict[str, float | bool]:
+        self._place.timeline.catch_up()
         circuit = self._cryostat.circuit()
         return {
             "output_on": self.wires[self._supply].instrument.output_on,
@@ -59,17 +82,20 @@ class ThermalLab(Lab):
             "cold_k": self._cryostat.base_kelvin,
         }
 
+    def schedule(self, fault: Fault) -> None:
+        super().schedule(fault)
+        if fault.kind.startswith("heater-"):  # or one step of the block could pass over it
+            for edge in filter(math.isfinite, (fault.at, fault.at + fault.duration)):
+                self._place.timeline.at(edge, lambda: self._cryostat.block_kelvin)
+
 
 class LossLab(Lab):
-    def __init__(self, path: RfPath, now: Now, faults: Schedule, devices: Devices) -> None:
-        super().__init__(now, faults, devices)
-        self._path = path
-
     def state(self) -> dict[str, float | bool]:
-        return {"output_on": self._path.source.on, "sample_inserted": self._path.sample_inserted}
+        path = self._place.path
+        return {"output_on": path.source.on, "sample_inserted": path.sample_inserted}
 
     def set_sample(self, inserted: bool) -> None:
-        self._path.set_sample(inserted)
+        self._place.path.set_sample(inserted)
 
     def attend_unasked(self) -> None:
-        self._path.swap_at_rf_off = True
+        self._place.path.swap_at_rf_off = True

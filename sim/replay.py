@@ -4,7 +4,6 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
-from .protocols.base import SimulatedInstrument
 from .wire import Reply
 
 T = TypeVar("T")
@@ -78,8 +77,9 @@ class RepliesInTurn:
 
 
 class RecordedLine:
+    quiet_time = 0.0
+
     def __init__(self, role: str, playback: Playback) -> None:
-        self.instrument = SimulatedInstrument()
         self._role, self._playback = role, playback
 
     def deliver(self, message: str) -> Reply | None:

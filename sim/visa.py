@@ -13,7 +13,6 @@ from pyvisa_sim.devices import Device, Devices
 from pyvisa_sim.highlevel import SimVisaLibrary
 
 from .clock import VirtualClock
-from .protocols.base import SimulatedInstrument
 from .wire import Reply
 
 # What a serial port asks of a message: the right framing and a pause before it, the framing, or nothing.
@@ -22,6 +21,7 @@ SerialRules = Literal["strict", "patient", "none"]
 _serial_numbers = itertools.count()
 _TIMEOUT, _TERMCHAR = ResourceAttribute.timeout_value, ResourceAttribute.termchar
 _TERMCHAR_ENABLED = ResourceAttribute.termchar_enabled
+_POLL_TIME = 0.01
 _FOREVER = 0xFFFFFFFF  # VISA's timeout for "never"
 
 
@@ -37,9 +37,9 @@ def _numbered(address: str) -> str:
 
 
 class Line(Protocol):
-    """A ``Wire``, or something that stands in front of one."""
+    """A ``Wire``, or a record that stands for one. Only a wire is polled, or asked of its framing."""
 
-    instrument: SimulatedInstrument
+    quiet_time: float
 
     def deliver(self, message: str) -> Reply | None: ...
 
@@ -108,7 +108,7 @@ class Library(SimVisaLibrary):
         if port.replies and port.replies[0].due <= now + timeout / 1e3:
             reply = port.replies.popleft()
             self.clock.time = max(now, reply.due)
-            port.busy_until = self.clock.time + port.line.instrument.quiet_time
+            port.busy_until = self.clock.time + port.line.quiet_time
             data = reply.data
             stop = data.find(attrs[_TERMCHAR], 0, count) + 1 if attrs.get(_TERMCHAR_ENABLED) else 0
             if len(data) > (end := stop or count):
@@ -143,10 +143,10 @@ class Library(SimVisaLibrary):
         return sum(len(reply.data) for reply in port.replies), StatusCode.success
 
     def read_stb(self, session: Any) -> tuple[int, StatusCode]:
-        """A serial poll, which takes as long as a query."""
+        """A serial poll. It takes a little time, so that a loop of them comes to an end."""
         port: Any = self.sessions[session].device
-        self.clock.sleep(port.line.instrument.latency)
-        return port.line.instrument.status_byte() | 16 * bool(port.replies), StatusCode.success
+        self.clock.sleep(_POLL_TIME)
+        return port.line.poll() | 16 * bool(port.replies), StatusCode.success
 
     def assert_trigger(self, session: Any, protocol: Any) -> StatusCode:
         return self.write(session, b"*TRG\n")[1]
@@ -160,7 +160,7 @@ class Library(SimVisaLibrary):
 
     def _serial_port_hears(self, link: Any) -> bool:
         """With the wrong framing, or too soon after the last message, a message is lost."""
-        port, instrument = link.device, link.device.line.instrument
+        port, wire = link.device, link.device.line
         baud, bits, parity = (
             link.get_attribute(name)[0]
             for name in (
@@ -172,10 +172,9 @@ class Library(SimVisaLibrary):
         if self.serial_rules == "patient":
             self.clock.time = max(self.clock.time, port.busy_until)
         now = self.clock.time
-        too_soon = 1e-6 < port.busy_until - now <= instrument.quiet_time + 1e-6
-        port.busy_until = now + instrument.quiet_time
-        rates, *framing = instrument.framing or ((), 0, "")
-        return baud in rates and [bits, Parity(parity).name] == framing and not too_soon
+        too_soon = 1e-6 < port.busy_until - now <= wire.quiet_time + 1e-6
+        port.busy_until = now + wire.quiet_time
+        return wire.takes_framing(baud, bits, Parity(parity).name) and not too_soon
 
 
 def visa_library(lines: Mapping[str, Line], clock: VirtualClock, *, check_serial: bool = True) -> Library:

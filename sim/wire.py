@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from .clock import Now
+from .clock import Timeline
 from .faults import Schedule
-from .protocols.base import SimulatedInstrument
+from .protocols.base import Twin
 
 # Seconds; past the timeout of whatever is there.
 _LATE_BY = {"thermometer": 1.0, "cold_thermometer": 1.0, "analyzer": 4.0, "sweeper": 4.0}
@@ -20,12 +20,13 @@ class Reply:
 
 
 class Wire:
-    def __init__(self, role: str, instrument: SimulatedInstrument, now: Now, faults: Schedule) -> None:
-        self.role, self.instrument = role, instrument
-        self._now, self._faults = now, faults
+    def __init__(self, role: str, instrument: Twin, timeline: Timeline, faults: Schedule) -> None:
+        self.role, self.instrument, self.quiet_time = role, instrument, instrument.quiet_time
+        self._timeline, self._now, self._faults = timeline, timeline.now, faults
 
     def deliver(self, message: str) -> Reply | None:
         """Pass a message to the instrument. Raises ``ConnectionError`` while the link is down."""
+        self._timeline.catch_up()
         if self._faults and self._strikes("dropped"):
             raise ConnectionResetError(0, "connection dropped")
         if (text := self.instrument.respond(message)) is None:
@@ -41,6 +42,14 @@ class Wire:
             if self._strikes("truncated"):
                 return Reply(due, text[: len(text) // 2].encode("latin-1"))
         return Reply(due, (text + self.instrument.terminator).encode("latin-1"))
+
+    def poll(self) -> int:
+        """The instrument's status byte."""
+        self._timeline.catch_up()
+        return self.instrument.status_byte()
+
+    def takes_framing(self, baud_rate: int, data_bits: int, parity: str) -> bool:
+        return self.instrument.takes_framing(baud_rate, data_bits, parity)
 
     def _strikes(self, kind: str) -> bool:
         return self._faults.active(kind, self.role, self._now()) is not None

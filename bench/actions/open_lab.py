@@ -6,7 +6,7 @@ from pathlib import Path
 from ...sim import SimulatedLab
 from ...sim.clock import VirtualClock
 from ..config.loading import load_config
-from ..station.simulation.lab import build_lab, check_simulable, scheduled_faults
+from ..station.simulation.lab import build_lab, scheduled_faults
 
 
 def open_lab(config: str | PathLike[str]) -> SimulatedLab:
@@ -15,7 +15,6 @@ def open_lab(config: str | PathLike[str]) -> SimulatedLab:
     Use it in a ``with`` block. No interlock watches this lab, and nothing is recorded.
     """
     settings, _ = load_config(Path(config))
-    check_simulable(settings.instruments)
     clock = VirtualClock()
     lab = build_lab(settings, clock.now, scheduled_faults(settings))
     lab.faults.wait_to_be_met = False

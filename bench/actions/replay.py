@@ -41,6 +41,7 @@ def replay(
     """
     stored = StoredRun.open(Path(run))
     _check_files(stored)
+    stored.config.instruments.require_drivers()
     name = stored.folder.resolve().name
     folder = choose_folder(None if out is None else Path(out), f"replay-{stored.manifest.kind}")
     manifest = replace(stored.manifest, bench="replay", replay_of=name, segments=[])

@@ -53,7 +53,7 @@ def run_config(
     station = station_for(settings, simulate=simulate)
     with locks.held_folder(folder), station.attended(operator or Operator()):
         # A served lab is reached like a real one, but its serial numbers give it away.
-        simulated = bool(re.search(r"\bSIM\d{4}", " ".join(station.identities.values())))
+        simulated = simulate or bool(re.search(r"\bSIM\d{4}", " ".join(station.identities.values())))
         bench = "simulated" if simulate else "instruments"
         manifest = Manifest(FORMAT_VERSION, settings.kind, bench, simulated)
         _warn(settings, station.operator)
@@ -73,6 +73,7 @@ def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> Run
         if manifest.status == "complete":
             raise InputError(f"{folder} is already complete; `coldguide fit run` shows its result")
         require_readings(stored)
+        config.instruments.require_drivers()
         last_heard = stored.end_of(len(manifest.segments))
         if manifest.bench == "simulated":
             station = SimulatedStation(config, last_heard + _SIMULATED_PAUSE)

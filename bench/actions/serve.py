@@ -8,14 +8,13 @@ from ...sim import LabServer
 from ..config.hardware import canonical
 from ..config.loading import load_config
 from ..station.clocks import WallClock
-from ..station.simulation.lab import build_lab, check_simulable, scheduled_faults
+from ..station.simulation.lab import build_lab, scheduled_faults
 
 
 def serve(config: str | PathLike[str]) -> LabServer:
     """A server to use in a ``with`` block. An instrument that the config puts on a loopback port is served
     there, so that the same config then runs against it; the others get free ports."""
     settings, _ = load_config(Path(config))
-    check_simulable(settings.instruments)
     ports = {
         name: int(socket[1])
         for name, address in settings.instruments.addresses.items()

@@ -15,11 +15,13 @@ from ...analysis import InputError
 class Attachments:
     """Finds files for the config in ``folder``. That of a ``stored`` run may read its own copies alone.
 
-    ``found`` maps each file's place in a run folder to where it is now.
+    ``found`` maps each file's place in a run folder to where it is now. A config that is read
+    ``for_analysis`` will drive no instruments, so no plug-in is looked for or loaded.
     """
 
     folder: Path
     stored: bool = False
+    for_analysis: bool = False
     found: dict[Path, Path] = field(default_factory=dict)
 
     def locate(self, text: str) -> Path:

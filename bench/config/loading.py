@@ -24,7 +24,7 @@ def load_config(path: Path, *, stored: bool = False) -> tuple[Config, ConfigText
 def parse_config(source: str, path: Path, *, stored: bool = False) -> tuple[Config, ConfigText]:
     """The same, for a text that stands for the file at ``path``."""
     text = ConfigText(source)
-    text.attachments = Attachments(path.parent, stored)
+    text.attachments = Attachments(path.parent, stored, for_analysis=stored)
     return _validated(Config, _parsed(source, path), path, text.attachments), text
 
 
@@ -33,7 +33,7 @@ def amended(config: Config, text: str, path: Path) -> Config:
 
     That is a whole config, or has only some keys of those tables, and then the others stay as they were.
     """
-    changes, attachments = _parsed(read_text(path), path), Attachments(path.parent)
+    changes, attachments = _parsed(read_text(path), path), Attachments(path.parent, for_analysis=True)
     if not changes:
         raise InputError(f"{path} has no [sample], [parasitics] or [tolerances]")
     if not set(changes) <= set(Amendments.model_fields):

@@ -22,7 +22,7 @@ from .operator import Operator
 from .remedies import known_remedy
 from .safe_state import make_safe, restore
 from .signals import StopRequest
-from .simulation.lab import build_lab, check_simulable, scheduled_faults
+from .simulation.lab import build_lab, scheduled_faults
 
 
 class Station:
@@ -136,7 +136,6 @@ class RealStation(Station):
 
 class SimulatedStation(Station):
     def __init__(self, config: Config, start: float = 0.0) -> None:
-        check_simulable(config.instruments)
         clock = VirtualClock(start)
         self.lab = build_lab(config, clock.now, scheduled_faults(config, start))
         lines = {address: self.lab.wires[name] for name, address in config.instruments.addresses.items()}

@@ -1,19 +1,34 @@
 """What every simulated instrument offers to the wire."""
 
+from collections.abc import Collection
 from typing import ClassVar
 
+from .place import Place
 
-class SimulatedInstrument:
+
+class Twin:
+    """A simulated instrument. A built-in one is found by the names in its own ``models``."""
+
+    models: ClassVar[Collection[str]] = ()
     terminator: ClassVar[str] = "\n"
     latency: float = 0.01  # seconds from a query to its reply
     # On a serial port: its baud rates, data bits and parity, and the quiet time between messages.
-    framing: tuple[tuple[int, ...], int, str] | None = None
+    framing: tuple[Collection[int], int, str] | None = None
     quiet_time: ClassVar[float] = 0.0
+
+    def __init__(self, place: Place) -> None:
+        self._place = place
+        self.now = place.timeline.now
+        self.serial_number = f"SIM{place.seed:04d}"
 
     @property
     def output_on(self) -> bool:
         """Whether it is driving the heater."""
         return False
+
+    def takes_framing(self, baud_rate: int, data_bits: int, parity: str) -> bool:
+        rates, *rest = self.framing or ((),)
+        return baud_rate in rates and [data_bits, parity] == rest
 
     def status_byte(self) -> int:
         """What a serial poll gives."""

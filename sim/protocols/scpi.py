@@ -4,7 +4,8 @@ import re
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from .base import SimulatedInstrument
+from .base import Twin
+from .place import Place
 
 Handler = Callable[[str], str | None]
 _QUEUE_LENGTH = 10
@@ -40,10 +41,11 @@ def bounded(argument: str, low: float, high: float) -> float:
     return float(argument)
 
 
-class ScpiInstrument(SimulatedInstrument):
+class ScpiInstrument(Twin):
     """``commands`` maps each header, in the manual's notation, to a function of its argument."""
 
-    def __init__(self, commands: Mapping[str, Handler]) -> None:
+    def __init__(self, place: Place, commands: Mapping[str, Handler]) -> None:
+        super().__init__(place)
         self._errors: deque[ScpiError] = deque()
         self._commands: dict[str, Handler] = {
             "*CLS": lambda _: self._errors.clear(),

@@ -128,7 +128,7 @@ def test_a_plug_in_s_zero_kelvin_ends_the_run():
 @pytest.mark.parametrize(
     ("instruments", "message"),
     [
-        (THERMOMETER, "is a plug-in, which the simulated lab does not have"),
+        (THERMOMETER, "has no simulated twin. To add one"),
         ({"thermometer": {"model": "mylab-thermometre"}}, "did you mean 'mylab-thermometer'"),
         (benches.merged(THERMOMETER, {"thermometer": {"options": {"hit": "A"}}}), "did you mean 'hot'"),
         (benches.merged(THERMOMETER, {"thermometer": {"options": {"visa_library": "x"}}}), "unknown option"),

@@ -28,6 +28,9 @@ class HP8757Table(InstrumentTable):
     def addresses(self, name: str) -> dict[str, str]:
         return {name: self.resource, "sweeper": self._passthrough()}
 
+    def wiring(self, name: str) -> dict[str, dict[str, Any]]:
+        return {name: dict(self), "sweeper": {"model": self.sweeper, "address": self.sweeper_address}}
+
     def driver(self, **link: Any) -> HP8757:
         return HP8757(
             self.resource,

@@ -40,6 +40,10 @@ class InstrumentTable(Table):
         """Every address that the driver opens, by the name of what answers there."""
         return {name: self.resource}
 
+    def wiring(self, name: str) -> dict[str, dict[str, Any]]:
+        """For each of those names, its ``model`` and the other keys, with their defaults filled in."""
+        return {name: dict(self)}
+
     def driver(self, **link: Any) -> Any:
         """``link`` has the clock, the VISA library, the listener and the serial settings."""
         raise NotImplementedError

@@ -13,7 +13,14 @@ from ..table import Table
 from .analyzers import HP8757Table, NetworkAnalyzerTable
 from .base import InstrumentTable, canonical
 from .heaters import HeaterTable, Keithley2400Table, LakeShoreHeaterTable, MeteredTable, SupplyTable
-from .plugins import PluginAnalyzerTable, PluginHeaterTable, PluginTable, PluginThermometerTable, installed
+from .plugins import (
+    PluginAnalyzerTable,
+    PluginHeaterTable,
+    PluginTable,
+    PluginThermometerTable,
+    for_analysis,
+    installed,
+)
 from .thermometers import BaseTable, ColdThermometerTable, LakeShoreTable, ThermometerTable
 
 THERMOMETERS = dict.fromkeys(MODELS, ThermometerTable)
@@ -25,16 +32,28 @@ HEATERS = {
 ANALYZERS = {"hp-8757": HP8757Table, **dict.fromkeys(NETWORK_ANALYZERS, NetworkAnalyzerTable)}
 
 
+def _is_plug_in(
+    data: dict[str, Any], built_in: type[Table] | None, plugin: type[PluginTable], info: ValidationInfo
+) -> bool:
+    """A plug-in keeps its name when a later release ships that model, if it has keys that only it takes."""
+    fields = plugin.model_fields
+    fits = {key for key in fields if fields[key].is_required()} <= data.keys() <= fields.keys()
+    if built_in and (data.keys() <= built_in.model_fields.keys() or not fits):
+        return False
+    return fits if for_analysis(info) else data["model"] in installed(plugin.role)
+
+
 def _by_model(built_in: Mapping[str, type[Table]], plugin: type[PluginTable] | None = None) -> PlainValidator:
     def validate(data: Any, info: ValidationInfo) -> Table:
         if not isinstance(data, dict):
             raise InputError("must be a table")
         model, tables = data.get("model"), dict(built_in)
-        if plugin and str(model) not in tables:
-            tables |= {name: plugin for name in installed(plugin.role) if name not in tables}
+        if plugin and isinstance(model, str) and _is_plug_in(data, tables.get(model), plugin, info):
+            tables[model] = plugin
         if str(model) not in tables:
             problem = "model is missing" if model is None else f"unknown model {model!r}"
-            raise InputError(f"{problem}; {suggestion(str(model), tables)}")
+            known = [*tables, *(installed(plugin.role) if plugin else ())]
+            raise InputError(f"{problem}; {suggestion(str(model), known)}")
         return tables[str(model)].model_validate(data, context=info.context)
 
     return PlainValidator(validate)
@@ -88,6 +107,26 @@ class Instruments(Table):
     @property
     def addresses(self) -> dict[str, str]:
         return {name: at for part, table in self.parts.items() for name, at in table.addresses(part).items()}
+
+    @property
+    def wiring(self) -> dict[str, dict[str, Any]]:
+        """Each instrument's keys by its name, gathered from all the roles that it plays."""
+        wiring = {
+            name: keys for part, table in self.parts.items() for name, keys in table.wiring(part).items()
+        }
+        if self.heater:
+            wiring[self.heater_part] |= dict(self.heater)
+        if self.cold_thermometer:
+            wiring["thermometer"]["cold"] = None
+        if self.base:
+            wiring[self.cold_part]["base_output"] = self.base.output
+        return wiring
+
+    def require_drivers(self) -> None:
+        """Raise unless the plug-ins of a stored run are installed, and still take its options."""
+        for table in self.parts.values():
+            if isinstance(table, PluginTable):
+                table.require_driver()
 
     @model_validator(mode="after")
     def _distinct_addresses(self) -> Self:

@@ -4,10 +4,11 @@ import inspect
 from importlib.metadata import entry_points
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from ....analysis.errors import InputError, suggestion
 from ....instruments import Analyzer, Driver, Heater, Thermometer
+from ..attachments import Attachments
 from ..table import Fraction
 from .base import InstrumentTable
 from .heaters import HeaterTable
@@ -17,6 +18,10 @@ _INTERFACES = {"thermometer": Thermometer, "heater": Heater, "analyzer": Analyze
 
 def installed(role: str) -> list[str]:
     return sorted(entry_points(group=f"coldguide.{role}s").names)
+
+
+def for_analysis(info: ValidationInfo) -> bool:
+    return isinstance(info.context, Attachments) and info.context.for_analysis
 
 
 def _load(role: str, model: str) -> type[Driver]:
@@ -49,8 +54,14 @@ class PluginTable(InstrumentTable):
         except (TypeError, ValueError) as error:
             raise InputError(f"instruments.{self.role}.options: {error}") from None
 
-    @model_validator(mode="after")
-    def _known_options(self) -> Self:
+    def require_driver(self) -> None:
+        """Load the driver and check its options, which is left undone when a stored run is opened."""
+        if self.model not in installed(self.role):
+            raise InputError(
+                f"the run's {self.role} needs the plug-in {self.model!r}, which is not installed. "
+                f"Install the package that names it under coldguide.{self.role}s; "
+                "`fit run` and `report` work without it"
+            )
         # Only those that the plug-in itself names: the rest would reach VISA, which can load a library.
         parameters = inspect.signature(self.driver_type).parameters
         reserved = {*inspect.signature(Driver).parameters, "visa_library"}
@@ -59,6 +70,11 @@ class PluginTable(InstrumentTable):
             if key not in known:
                 hint = suggestion(key, known) if known else "this driver takes none"
                 raise InputError(f"unknown option {key!r}; {hint}")
+
+    @model_validator(mode="after")
+    def _has_driver(self, info: ValidationInfo) -> Self:
+        if not for_analysis(info):
+            self.require_driver()
         return self
 
 

@@ -40,6 +40,9 @@ class ColdThermometerTable(LakeShoreTable):
     def cold_input(self) -> str:
         return self.traits.inputs[1] if self.cold is None else self.cold
 
+    def wiring(self, name: str) -> dict[str, dict[str, Any]]:
+        return {name: dict(self, cold=self.cold_input)}
+
     @model_validator(mode="after")
     def _has_cold_input(self) -> Self:
         self.traits.check_input(self.cold_input)
@@ -53,6 +56,9 @@ class ThermometerTable(ColdThermometerTable):
     @property
     def hot_input(self) -> str:
         return self.traits.inputs[0] if self.hot is None else self.hot
+
+    def wiring(self, name: str) -> dict[str, dict[str, Any]]:
+        return {name: dict(self, hot=self.hot_input, cold=self.cold_input)}
 
     @model_validator(mode="after")
     def _has_hot_input(self) -> Self:

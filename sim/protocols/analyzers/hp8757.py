@@ -6,10 +6,8 @@ import re
 import numpy as np
 
 from ....analysis.arrays import Floats
-from ...clock import Now
-from ...faults import Schedule
-from ...physics.rf_path import RfPath
-from ..base import SimulatedInstrument
+from ..base import Twin
+from ..place import Place
 from .sweeping import SLOW_SWEEP, Sweeping
 
 _RETRACE = 0.06
@@ -21,19 +19,21 @@ _CODE = re.compile(
 )
 
 
-class HP8757(SimulatedInstrument):
-    """``detector`` is the input, A or B, on which the signal through the sample arrives."""
+class HP8757(Twin):
+    """The signal through the sample arrives on the input, A or B, that the config's ``detector`` names."""
 
+    models = ("hp-8757",)
     latency = 0.05
 
-    def __init__(self, path: RfPath, detector: str, now: Now, faults: Schedule) -> None:
-        self._path, self._detector, self._now, self._faults = path, detector, now, faults
+    def __init__(self, place: Place) -> None:
+        super().__init__(place)
+        self._path, self._detector = place.path, place.keys["detector"][0]
         self.passthrough: int | None = None
         self._status = 0
         self._measurement, self._format, self._points = "IA", "FD0", 401
         self._averaging, self._factor = False, 16
-        self._sweeps = Sweeping(self._one_sweep, now())
-        path.before_change = self._restart_sweep
+        self._sweeps = Sweeping(self._one_sweep, self.now())
+        self._path.before_change = self._restart_sweep
 
     def respond(self, message: str) -> str | None:
         self.passthrough = None
@@ -95,12 +95,12 @@ class HP8757(SimulatedInstrument):
 
     def _restart_sweep(self) -> None:
         self._catch_up()
-        self._sweeps.began = self._now()
+        self._sweeps.began = self.now()
 
     def _catch_up(self) -> None:
-        now = self._now()
+        now = self.now()
         period = self._path.source.sweep_time + _RETRACE
-        if self._faults.active("slow-sweep", "analyzer", now) and self._sweeps.left < math.inf:
+        if self._place.suffers("slow-sweep") and self._sweeps.left < math.inf:
             period *= SLOW_SWEEP
         self._sweeps.catch_up(now, period, self._factor if self._averaging else 1)
 

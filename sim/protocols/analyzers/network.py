@@ -11,9 +11,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...clock import Now
-from ...faults import Schedule
-from ...physics.rf_path import RfPath
+from ..place import Place
 from ..scpi import Handler, ScpiError, ScpiInstrument, boolean, bounded, choice
 from .sweeping import SLOW_SWEEP, Sweeping
 
@@ -29,17 +27,18 @@ class _NetworkAnalyzer(ScpiInstrument):
     identity: ClassVar[str]
     quote: ClassVar[str]
 
-    def __init__(self, path: RfPath, seed: int, now: Now, faults: Schedule) -> None:
-        self._path, self._now, self._faults = path, now, faults
+    def __init__(self, place: Place) -> None:
+        self._path = path = place.path
         self._set: dict[str, Any] = {"points": 201, "bandwidth": 1e5, "factor": 1, "averaging": False}
         self._set |= {"count": 1, "format": "REAL", "type": "LIN", "trigger": "IMM"}
         self._traces, self._selected = {"Trc1": "S11"}, ""
-        self._sweeps = Sweeping(lambda: path.s21(self._set["points"]), now())
+        self._sweeps = Sweeping(lambda: path.s21(self._set["points"]), place.timeline.now())
         path.before_change = self._restart_sweep
         setting, sense = self._setting, "[:SENSe[1]]"
         super().__init__(
+            place,
             {
-                "*IDN?": lambda _: self.identity.format(f"SIM{seed:04d}"),
+                "*IDN?": lambda _: self.identity.format(self.serial_number),
                 ":OUTPut[:STATe]": self._switch,
                 ":OUTPut[:STATe]?": lambda _: str(int(path.source.on)),
                 **self._source(f"{sense}:FREQuency:STARt", "start", _HERTZ),
@@ -59,7 +58,7 @@ class _NetworkAnalyzer(ScpiInstrument):
                 ":CALCulate[1]:PARameter:SELect": self._select,
                 ":CALCulate[1]:DATA?": self._data,
                 **self._dialect(),
-            }
+            },
         )
 
     def respond(self, message: str) -> str | None:
@@ -91,7 +90,7 @@ class _NetworkAnalyzer(ScpiInstrument):
         return {header: change, f"{header}?": lambda _: f"{getattr(self._path.source, name):+.11E}"}
 
     def _switch(self, argument: str) -> None:
-        if (on := boolean(argument)) or not self._faults.active("stuck-on", "analyzer", self._now()):
+        if (on := boolean(argument)) or not self._place.suffers("stuck-on"):
             self._path.set_source(replace(self._path.source, on=on))
 
     def _define(self, argument: str, notation: str) -> None:
@@ -127,22 +126,23 @@ class _NetworkAnalyzer(ScpiInstrument):
         self._sweeps.averaged = 0
 
     def _take(self, sweeps: float) -> None:
-        self._sweeps.began, self._sweeps.left = self._now(), sweeps
+        self._sweeps.began, self._sweeps.left = self.now(), sweeps
 
     def _restart_sweep(self) -> None:
         self._catch_up()
-        self._sweeps.began = self._now()
+        self._sweeps.began = self.now()
 
     def _catch_up(self) -> None:
-        now, period = self._now(), self._sweep_time * _OVERHEAD
+        now, period = self.now(), self._sweep_time * _OVERHEAD
         if self._set["trigger"] != "IMM":
             self._sweeps.began = now
-        if self._faults.active("slow-sweep", "analyzer", now):
+        if self._place.suffers("slow-sweep"):
             period *= SLOW_SWEEP
         self._sweeps.catch_up(now, period, self._set["factor"] if self._set["averaging"] else 1)
 
 
 class PNA(_NetworkAnalyzer):
+    models = ("keysight-pna",)
     identity = "Keysight Technologies,N5227B,{},A.15.20.07"
     quote = '"'
 
@@ -164,6 +164,7 @@ class PNA(_NetworkAnalyzer):
 
 
 class ZVA(_NetworkAnalyzer):
+    models = ("rohde-schwarz-zva",)
     identity = "Rohde&Schwarz,ZVA67-4Port,{},3.60"
     quote = "'"
     _awaited = False

@@ -4,11 +4,9 @@ and the 83650 in its analyzer language."""
 import re
 from dataclasses import replace
 
-from ...clock import Now
-from ...faults import Schedule
-from ...physics.rf_path import RfPath, Source
-from ..base import SimulatedInstrument
-from .hp8757 import HP8757
+from ...physics.rf_path import Source
+from ..base import Twin
+from ..place import Place
 
 _HERTZ = {"GZ": 1e9, "MZ": 1e6, "KZ": 1e3, "HZ": 1.0}
 # Identity, limits of frequency, and the units of power.
@@ -23,17 +21,17 @@ _CODE = re.compile(
 )
 
 
-class Sweeper(SimulatedInstrument):
-    """It hears nothing unless the analyzer's passthrough is open to ``address``."""
+class Sweeper(Twin):
+    """It hears nothing unless the analyzer's passthrough is open to its address."""
 
+    models = tuple(_MODELS)
     terminator = "\r\n"
 
-    def __init__(
-        self, model: str, path: RfPath, analyzer: HP8757, address: int, now: Now, faults: Schedule
-    ) -> None:
-        self._path, self._analyzer, self._address = path, analyzer, address
-        self._now, self._faults = now, faults
-        self._identity, hertz, power_units = _MODELS[model]
+    def __init__(self, place: Place) -> None:
+        super().__init__(place)
+        self._path, self._analyzer = place.path, place.neighbours["analyzer"]
+        self._address = place.keys["address"]
+        self._identity, hertz, power_units = _MODELS[place.model]
         # Code: what it sets, the units that it takes, and its limits.
         self._settings = {
             "FA": ("start", _HERTZ, *hertz),
@@ -62,7 +60,7 @@ class Sweeper(SimulatedInstrument):
             return f"{getattr(source, self._settings[code[2:]][0]):+.5E}"
         if code == "IP":
             self._path.set_source(Source(on=True))
-        elif code == "RF1" or (code == "RF0" and not self._faults.active("stuck-on", "sweeper", self._now())):
+        elif code == "RF1" or (code == "RF0" and not self._place.suffers("stuck-on")):
             self._path.set_source(replace(source, on=code == "RF1"))
         return None
 

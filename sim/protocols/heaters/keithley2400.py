@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..place import Place
 from ..scpi import Handler, ScpiError, ScpiInstrument, boolean, bounded, choice
-from ..surroundings import Surroundings
 
 _NOT_MEASURED = 9.91e37
 _ELEMENTS = ("VOLT", "CURR", "RES", "TIME", "STAT")
@@ -37,23 +37,23 @@ class _Settings:
 
 
 class Keithley2400(ScpiInstrument):
-    """``wired_to`` is the pair of terminals, ``front`` or ``rear``, that the heater is on."""
-
+    models = ("keithley-2400",)
     latency = 0.04
     framing = ((300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600), 8, "none")
 
-    def __init__(self, around: Surroundings, wired_to: str) -> None:
-        self._around, self._cryostat, self._wired_to = around, around.cryostat, wired_to[:4].upper()
+    def __init__(self, place: Place) -> None:
+        self._cryostat, self._wired_to = place.cryostat, place.keys["terminals"][:4].upper()
         self._set = _Settings()
-        scale = around.meter_error
-        self._random = draw = around.noise("supply")
+        scale = place.meter_error
+        self._random = draw = place.noise("supply")
         self._volt_gain, self._amp_gain = (1 + scale * _GAIN_ERROR * draw.uniform(-1, 1) for _ in range(2))
         self._volt_offset = scale * _VOLT_OFFSET * draw.uniform(-1, 1)
         setting = self._setting
         super().__init__(
+            place,
             {
                 "*IDN?": lambda _: (
-                    f"KEITHLEY INSTRUMENTS INC.,MODEL 2400,{around.serial_number},C32   Oct  4 2010"
+                    f"KEITHLEY INSTRUMENTS INC.,MODEL 2400,{self.serial_number},C32   Oct  4 2010"
                 ),
                 "*RST": self._reset,
                 ":ABORt": lambda _: None,
@@ -72,7 +72,7 @@ class Keithley2400(ScpiInstrument):
                 **setting(":FORMat:ELEMents[:SENSe[1]]", "elements", _elements),
                 "[:SENSe[1]]:FUNCtion[:ON]:ALL": lambda _: self._enable("'VOLT','CURR','RES'"),
                 "[:SENSe[1]]:FUNCtion[:ON]": self._enable,
-            }
+            },
         )
 
     @property
@@ -87,7 +87,7 @@ class Keithley2400(ScpiInstrument):
 
     def _change(self, name: str, value: Any) -> None:
         settings = self._set
-        if name == "output" and not value and self._around.heater_stuck_on():
+        if name == "output" and not value and self._place.suffers("stuck-on"):
             return
         if name in ("source", "remote_sense", "terminals") and getattr(settings, name) != value:
             settings.output = False
@@ -146,7 +146,7 @@ class Keithley2400(ScpiInstrument):
             "VOLT": volts if "VOLT" in sensed else _NOT_MEASURED if by_current else settings.volts,
             "CURR": amps if "CURR" in sensed else settings.amps if by_current else _NOT_MEASURED,
             "RES": volts / amps if "RES" in sensed and amps else _NOT_MEASURED,
-            "TIME": self._around.now() % 100_000,
+            "TIME": self.now() % 100_000,
             "STAT": sum([1 << bit for bit, is_set in bits.items() if is_set]),
         }
         return ",".join([f"{values[element]:+.6E}" for element in settings.elements])

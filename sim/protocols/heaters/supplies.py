@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ..place import Place
 from ..scpi import Handler, ScpiError, ScpiInstrument, boolean, bounded
-from ..surroundings import Surroundings
 
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _GAIN_ERROR = 2e-4
@@ -22,7 +22,7 @@ class _Output:
 
 
 class _Supply(ScpiInstrument):
-    """The heater is on output ``wired_to``; the others are open."""
+    """The heater is on the config's ``output``; the others are open."""
 
     latency = 0.08
     identity: ClassVar[str]
@@ -33,15 +33,15 @@ class _Supply(ScpiInstrument):
     amp_offset: ClassVar[float]
     amp_step: ClassVar[float]
 
-    def __init__(self, around: Surroundings, wired_to: int) -> None:
-        self._around, self._random = around, around.noise("supply noise")
+    def __init__(self, place: Place) -> None:
+        self._random = place.noise("supply noise")
         self._outputs = [_Output(volts, amps, amps=amps / 1.03) for volts, amps in self.limits]
-        self._wired, self._selected = self._outputs[wired_to - 1], self._outputs[0]
-        self._setting_error = around.error("supply setting", self.volt_offset)
+        self._wired, self._selected = self._outputs[place.keys["output"] - 1], self._outputs[0]
+        self._setting_error = place.error("supply setting", self.volt_offset)
         self._errors_of = {
             name: (
-                1 + around.error(f"{name} gain", _GAIN_ERROR),
-                around.error(f"{name} offset", offset),
+                1 + place.error(f"{name} gain", _GAIN_ERROR),
+                place.error(f"{name} offset", offset),
                 step,
             )
             for name, offset, step in [
@@ -50,8 +50,9 @@ class _Supply(ScpiInstrument):
             ]
         }
         super().__init__(
+            place,
             {
-                "*IDN?": lambda _: self.identity.format(around.serial_number),
+                "*IDN?": lambda _: self.identity.format(self.serial_number),
                 ":SYSTem:REMote": lambda _: None,
                 ":INSTrument:NSELect": self._select,
                 **self._level(f"[:SOURce]:VOLTage{_LEVEL}", "volts"),
@@ -60,7 +61,7 @@ class _Supply(ScpiInstrument):
                 ":OUTPut[:STATe]?": lambda argument: str(int(self._addressed(argument)[1].on)),
                 ":MEASure[:SCALar]:VOLTage[:DC]?": lambda argument: self._measure("volts", argument),
                 ":MEASure[:SCALar]:CURRent[:DC]?": lambda argument: self._measure("amps", argument),
-            }
+            },
         )
 
     @property
@@ -86,7 +87,7 @@ class _Supply(ScpiInstrument):
 
     def _switch(self, argument: str) -> None:
         value, output = self._addressed(argument)
-        if (on := boolean(value)) or not self._around.heater_stuck_on():
+        if (on := boolean(value)) or not self._place.suffers("stuck-on"):
             for each in self._switched_with(output):
                 each.on = on
             self._drive()
@@ -96,19 +97,20 @@ class _Supply(ScpiInstrument):
         return max(volts, 0.0) if output.on else 0.0
 
     def _drive(self) -> None:
-        self._around.cryostat.drive(self._wired.amps, self._true_volts(self._wired), sensed_at_heater=False)
+        self._place.cryostat.drive(self._wired.amps, self._true_volts(self._wired), sensed_at_heater=False)
 
     def _measure(self, name: str, argument: str) -> str:
         output = self._addressed(argument)[1]
         true = {"volts": self._true_volts(output), "amps": 0.0}
         if output is self._wired:
-            circuit = self._around.cryostat.circuit()
+            circuit = self._place.cryostat.circuit()
             true = {"volts": circuit.terminal_volts, "amps": circuit.amps}
         gain, offset, step = self._errors_of[name]
         return f"{round(self._random.gauss((true[name] * gain + offset) / step, 0.5)) * step:+.8E}"
 
 
 class E36312A(_Supply):
+    models = ("keysight-e36312a",)
     identity = "Keysight Technologies,E36312A,{},2.1.0-1.0.4-1.12"
     limits = ((6.18, 5.15), (25.75, 1.03), (25.75, 1.03))
     volt_offset, volt_step, amp_offset, amp_step = 1e-3, 0.25e-3, 20e-6, 1e-6
@@ -122,6 +124,7 @@ class E36312A(_Supply):
 
 
 class E3631A(_Supply):
+    models = ("keysight-e3631a",)
     identity = "HEWLETT-PACKARD,E3631A,{},2.1-5.0-1.0"
     framing = ((300, 600, 1200, 2400, 4800, 9600), 8, "none")
     limits = ((6.18, 5.15), (25.75, 1.03), (-25.75, 1.03))

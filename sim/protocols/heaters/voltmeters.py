@@ -1,9 +1,7 @@
 """The HP 34401A and the Keithley 2000, on DC volts. Each is found as its last user left it: on ohms."""
 
-from collections.abc import Callable
-
+from ..place import Place
 from ..scpi import ScpiInstrument, bounded, choice
-from ..surroundings import Surroundings
 
 _IDENTITIES = {
     "hp-34401a": "HEWLETT-PACKARD,34401A,{},11-5-2",
@@ -15,18 +13,21 @@ _LINE_CYCLE = 0.02
 
 
 class Voltmeter(ScpiInstrument):
+    models = tuple(_IDENTITIES)
     framing = ((300, 600, 1200, 2400, 4800, 9600), 8, "none")
 
-    def __init__(self, model: str, place: str, around: Surroundings, volts: Callable[[], float]) -> None:
-        self._volts, self._random = volts, around.noise(f"{place} noise")
-        self._gain = 1 + around.error(f"{place} gain", _GAIN_ERROR)
-        self._offset = around.error(f"{place} offset", _OFFSET)
+    def __init__(self, place: Place) -> None:
+        model, across = place.model, "shunt" if place.name == "shunt" else "heater"
+        self._random = place.noise(f"{across} noise")
+        self._gain = 1 + place.error(f"{across} gain", _GAIN_ERROR)
+        self._offset = place.error(f"{across} offset", _OFFSET)
         self._default_cycles = 10.0 if model == "hp-34401a" else 1.0
         self._reset("")
         self._on_volts = False
         super().__init__(
+            place,
             {
-                "*IDN?": lambda _: _IDENTITIES[model].format(around.serial_number),
+                "*IDN?": lambda _: _IDENTITIES[model].format(self.serial_number),
                 "*RST": self._reset,
                 ":CONFigure:VOLTage[:DC]": self._reset,
                 "[:SENSe]:FUNCtion": self._choose_function,
@@ -34,7 +35,7 @@ class Voltmeter(ScpiInstrument):
                 "[:SENSe]:VOLTage[:DC]:NPLCycles?": lambda _: f"{self._cycles:+.8E}",
                 ":SYSTem:REMote": lambda _: None,
                 ":READ?": self._read,
-            }
+            },
         )
 
     def _reset(self, _: str) -> None:
@@ -49,5 +50,6 @@ class Voltmeter(ScpiInstrument):
         self.latency = 0.005 + 2 * cycles * _LINE_CYCLE  # the input, and then its own zero
 
     def _read(self, _: str) -> str:
-        volts = self._volts() * self._gain + self._offset
+        circuit, ohms = self._place.cryostat.circuit(), self._place.keys.get("resistance")
+        volts = (circuit.amps * ohms if ohms else circuit.heater_volts) * self._gain + self._offset
         return f"{self._random.gauss(volts, _NOISE * (1 + volts)) if self._on_volts else _OVERLOAD:+.8E}"

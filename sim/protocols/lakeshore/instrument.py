@@ -1,11 +1,11 @@
 """Lake Shore instruments. They are not SCPI: a bad message gets no reply, and sets a bit in ``*ESR?``."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...physics.sensor import sensor_units
-from ..base import SimulatedInstrument
-from ..surroundings import Surroundings
+from ..base import Twin
+from ..place import Place
 from .inputs import CHOOSE_DIODE_CURRENT, diode_current, input_type, reading_filter
 from .outputs import COMMAND_ERROR, EXECUTION_ERROR, Outputs, Refused, Wiring
 
@@ -14,10 +14,13 @@ _BELOW_CURVE, _ABOVE_CURVE, _OVER_RANGE = 16, 32, 128
 _CURVE = (0.3, 325.0)
 
 
-@dataclass(frozen=True)
-class _Facts:
-    """``inputs`` are those that input 0 stands for, if ``reads_all``."""
+class _Facts(NamedTuple):
+    """It takes the ``commands_of`` a model, which is another's number if it differs only in these facts.
 
+    ``inputs`` are those that input 0 stands for, if ``reads_all``.
+    """
+
+    commands_of: int
     identity: str
     inputs: str
     baud_rates: tuple[int, ...]
@@ -27,28 +30,35 @@ class _Facts:
 
 
 _SLOW = (300, 1200, 9600)
+_218 = _Facts(218, "MODEL218S,{},031604", "1 2 3 4 5 6 7 8", _SLOW, 2, chains_queries=False)
+_331 = _Facts(331, "MODEL331S,{},061404", "A B", _SLOW, chains_queries=False, reads_all=False)
+_340 = _Facts(340, "MODEL340,{},061407", "A B", (*_SLOW, 19200), 20, chains_queries=False, reads_all=False)
+_224_INPUTS = "A B C1 C2 C3 C4 C5 D1 D2 D3 D4 D5"
 _MODELS = {
-    218: _Facts("MODEL218S,{},031604", "1 2 3 4 5 6 7 8", _SLOW, 2, chains_queries=False),
-    224: _Facts("MODEL224,{}/#######/#######,1.1", "A B C1 C2 C3 C4 C5 D1 D2 D3 D4 D5", (57600,)),
-    331: _Facts("MODEL331S,{},061404", "A B", _SLOW, chains_queries=False, reads_all=False),
-    335: _Facts("MODEL335,{}/#######,2.1", "A B", (57600,), reads_all=False),
-    336: _Facts("MODEL336,{}/#######,2.9", "A B C D", (57600,)),
-    340: _Facts("MODEL340,{},061407", "A B", (*_SLOW, 19200), 20, chains_queries=False, reads_all=False),
-    350: _Facts("MODEL350,{}/#######,1.0", "A B C D", (57600,)),
+    "lakeshore-218": _218,
+    "lakeshore-224": _Facts(224, "MODEL224,{}/#######/#######,1.1", _224_INPUTS, (57600,)),
+    "lakeshore-331": _331,
+    "lakeshore-335": _Facts(335, "MODEL335,{}/#######,2.1", "A B", (57600,), reads_all=False),
+    "lakeshore-336": _Facts(336, "MODEL336,{}/#######,2.9", "A B C D", (57600,)),
+    "lakeshore-340": _340,
+    "lakeshore-350": _Facts(350, "MODEL350,{}/#######,1.0", "A B C D", (57600,)),
 }
 
 
-class LakeShore(SimulatedInstrument):
+class LakeShore(Twin):
     """Inputs with no sensor are open. One whose curve is given has none in the instrument, unless a loop
     needs it."""
 
+    models = tuple(_MODELS)
     terminator = "\r\n"
     quiet_time = 0.05
 
-    def __init__(self, model: int, wiring: Wiring, around: Surroundings) -> None:
-        self._model, self._facts, self._wiring, self._around = model, _MODELS[model], wiring, around
+    def __init__(self, place: Place) -> None:
+        super().__init__(place)
+        self._facts, self._wiring = _MODELS[place.model], Wiring.of(place.keys)
+        self._model, self._cryostat = self._facts.commands_of, place.cryostat
         self.framing = (self._facts.baud_rates, 7, "odd")
-        self.outputs = Outputs(model, wiring, around)
+        self.outputs = Outputs(self._model, self._wiring, place)
         self._events = _POWER_ON
         self._latest: dict[str, tuple[int, float, int]] = {}
 
@@ -84,9 +94,9 @@ class LakeShore(SimulatedInstrument):
             case "DIOCUR?", _ if self._model in CHOOSE_DIODE_CURRENT:
                 return diode_current(self._diode_amps(argument))
             case "FILTER?", _:
-                return reading_filter(self._around.cryostat.filter_length if self._end(argument) else 1)
+                return reading_filter(self._cryostat.filter_length if self._end(argument) else 1)
             case "*IDN?", "":
-                return f"LSCI,{self._facts.identity.format(self._around.serial_number)}"
+                return f"LSCI,{self._facts.identity.format(self.serial_number)}"
             case "*ESR?", "":
                 events, self._events = self._events, 0
                 return f"{events:03d}"
@@ -119,9 +129,9 @@ class LakeShore(SimulatedInstrument):
         if not (end := self._end(name)):
             return 0.0, _OVER_RANGE
         rate = self._facts.updates_per_second
-        update = math.floor(self._around.now() * rate)
+        update = math.floor(self.now() * rate)
         if name not in self._latest or self._latest[name][0] != update:
-            self._latest[name] = (update, *_judged(self._around.cryostat.sense(end, rate)))
+            self._latest[name] = (update, *_judged(self._cryostat.sense(end, rate)))
         return self._latest[name][1:]
 
     def _end(self, name: str) -> str | None:
@@ -131,7 +141,7 @@ class LakeShore(SimulatedInstrument):
         return self._wiring.sensors.get(name)
 
     def _diode_amps(self, name: str) -> float:
-        return self._around.cryostat.diode_amps[end] if (end := self._end(name)) else 0.0
+        return self._cryostat.diode_amps[end] if (end := self._end(name)) else 0.0
 
     def _in_group(self, name: str) -> str:
         """A 218 has one type for each group of four inputs. This is the input that decides it."""

@@ -7,14 +7,16 @@ take the first number after ``RANGE`` for the range, so the 336's "off", ``RANGE
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any, Self
 
-from ....analysis.readers.sensor_curve import SensorCurve
-from ..surroundings import Surroundings
+from ....analysis.readers.sensor_curve import SensorCurve, read_sensor_curve
+from ..place import Place
 
 EXECUTION_ERROR, COMMAND_ERROR = 16, 32
 _OPEN_LOOP, _CLOSED_LOOP, _IN_POWER = 3, 1, 2
 _COMPLIANCE = 50.0
+_CURRENT_ERROR = 0.005  # unless the config states one
 _COUNTS = 2**16
 _INPUT_NUMBERS = ("", "A", "B", "C", "D", "D2", "D3", "D4", "D5")
 
@@ -52,7 +54,7 @@ class Refused(Exception):
     """Its argument is the bit to set in the event register."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Wiring:
     """``sensors`` maps inputs to ``hot`` or ``cold``, and ``curves`` says how some of those respond.
 
@@ -60,23 +62,31 @@ class Wiring:
     fraction ``current_error``.
     """
 
-    sensors: dict[str, str] = field(default_factory=dict)
-    curves: dict[str, SensorCurve] = field(default_factory=dict)
-    heater_output: int | None = None
-    base_output: int | None = None
-    current_error: float = 0.0
+    sensors: Mapping[str, str]
+    curves: Mapping[str, SensorCurve]
+    heater_output: int | None
+    base_output: int | None
+    current_error: float
+
+    @classmethod
+    def of(cls, keys: Mapping[str, Any]) -> Self:
+        sensors = {keys[end]: end for end in ("hot", "cold") if keys.get(end)}
+        files = {name: keys[f"{end}_curve"] for name, end in sensors.items()}
+        curves = {name: read_sensor_curve(file) for name, file in files.items() if file}
+        error = _CURRENT_ERROR if (stated := keys.get("current_tolerance")) is None else stated
+        return cls(sensors, curves, keys.get("output"), keys.get("base_output"), error)
 
 
 class Outputs:
-    def __init__(self, model: int, wiring: Wiring, around: Surroundings) -> None:
-        self._model, self._wiring, self._around = model, wiring, around
+    def __init__(self, model: int, wiring: Wiring, place: Place) -> None:
+        self._model, self._wiring, self._place = model, wiring, place
         self._older = model in (331, 340)
         self._forms = _SETTINGS.get(model, {})
         self.settings: dict[int, dict[str, list]] = {
             output: {name: [first for first, *_ in fields] for name, fields in self._forms.items()}
             for output in ((1,) if self._older else (1, 2))
         }
-        self._gain = 1 + around.error("controller current", wiring.current_error)
+        self._gain = 1 + place.error("controller current", wiring.current_error)
 
     @property
     def heater_on(self) -> bool:
@@ -109,7 +119,7 @@ class Outputs:
             raise Refused(COMMAND_ERROR)
         parsed = [_parse(text, form) for text, form in zip(values, forms, strict=False)]
         heater_off = (name, parsed, output) == ("RANGE", [0], self._wiring.heater_output)
-        if heater_off and self._around.heater_stuck_on():
+        if heater_off and self._place.suffers("stuck-on", "heater"):
             return
         settings[name][: len(parsed)] = parsed
         if self._model == 340:
@@ -149,19 +159,19 @@ class Outputs:
         share = (self._percent(output) / 100) ** (0.5 if in_power else 1)
         amps = full_scale * round(share * _COUNTS) / _COUNTS * self._gain
         compliance = 10.0 if (self._model, output) == (350, 2) else _COMPLIANCE
-        self._around.cryostat.drive(amps, compliance, sensed_at_heater=False)
+        self._place.cryostat.drive(amps, compliance, sensed_at_heater=False)
 
     def _regulate_plate(self, output: int) -> None:
         mode, name = self._mode(output)
         sensors = {key.replace("D1", "D"): end for key, end in self._wiring.sensors.items()}
         closed = mode == _CLOSED_LOOP and sensors.get(name) == "cold"
         amps = self._scale(output)[0] if closed else 0.0
-        self._around.cryostat.regulate_plate(self.settings[output]["SETP"][0], amps)
+        self._place.cryostat.regulate_plate(self.settings[output]["SETP"][0], amps)
 
     def _status(self, output: int) -> str:
         code = 0
         if output == self._wiring.heater_output and self._percent(output):
-            circuit = self._around.cryostat.circuit()
+            circuit = self._place.cryostat.circuit()
             code = 1 if circuit.limited else 2 if circuit.heater_volts < circuit.amps else 0
         return f"{code and code + 4:02d}" if self._model == 340 else str(code)
 

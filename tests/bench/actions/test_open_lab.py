@@ -128,9 +128,10 @@ def test_faults_strike_on_time_and_then_pass():
     ],
 )
 def test_a_mistake_is_named(mistake, message):
-    with open_lab(benches.thermal()) as lab, pytest.raises(InputError, match=message):
+    with open_lab(benches.thermal()) as lab:
         lab.clock.sleep(10)
-        mistake(lab)
+        with pytest.raises(InputError, match=message):
+            mistake(lab)
 
 
 def test_two_labs_share_nothing_and_closing_one_closes_what_was_opened_on_it():
