@@ -1,24 +1,6 @@
-"""PyMeasure drivers, behind one small interface for each role. None has been tried on hardware.
+"""PyMeasure drivers, and the small interface that each role asks of one. None has been tried on hardware."""
 
-What is public here is what a plug-in needs; a config chooses among the built-in drivers.
-"""
+import lazy_loader
 
-from .driver import Driver
-from .errors import InstrumentError, ReadingError
-from .link import Manners
-from .roles import Analyzer, Clock, Heater, HeaterReading, SweepPlan, Temperatures, Thermometer, Trace
-
-__all__ = [
-    "Analyzer",
-    "Clock",
-    "Driver",
-    "Heater",
-    "HeaterReading",
-    "InstrumentError",
-    "Manners",
-    "ReadingError",
-    "SweepPlan",
-    "Temperatures",
-    "Thermometer",
-    "Trace",
-]
+# The public names stand in __init__.pyi. Each is imported at its first use, so that commands start quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

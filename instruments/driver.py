@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from collections.abc import Callable
 from typing import Any, ClassVar, TypeVar
 
@@ -11,14 +12,14 @@ from pyvisa.constants import Parity
 
 from .attached import LinkAdapter
 from .errors import InstrumentError
-from .link import Link, Listener, Manners
+from .link import Link, LinkSettings, Listener
 from .roles import Clock
 
 Stock = TypeVar("Stock", bound=Instrument)
 
 _NUMBER = re.compile(r" *[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})? *")
 # PyMeasure's own, which only hides the settings of dynamic properties, takes a tenth of a simulated run.
-_PLAIN_ACCESS: Any = object.__getattribute__
+PLAIN_ACCESS: Any = object.__getattribute__
 SETTING_ATTEMPTS = 2  # a command is lost without a sign if the connection drops just then
 
 
@@ -29,40 +30,82 @@ def number(text: str) -> float:
     return value
 
 
-class Driver(Instrument):
-    """``adapter`` is a VISA address, opened at first use, or an open PyMeasure adapter.
+class _RealClock:
+    def now(self) -> float:
+        return time.monotonic()
 
-    Further keywords, such as ``visa_library`` or ``baud_rate``, override the model's ``connection``.
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+
+class Driver(Instrument):
+    """A PyMeasure instrument whose messages are paced, retried and recorded.
+
+    ``adapter`` is a VISA address, a GPIB address as a number, or an open PyMeasure adapter. Further
+    keywords, such as ``visa_library``, ``timeout`` (in ms) or ``baud_rate``, go to the adapter, in place of
+    the model's ``connection``.
+
+    It connects at once and waits on the real clock. Given a ``clock``, as in a run, it waits on that and
+    connects at its first use. ``listener`` is told of each exchange.
     """
 
-    __getattribute__ = _PLAIN_ACCESS
-    manners: Manners
+    __getattribute__ = PLAIN_ACCESS
+    link_settings: ClassVar[LinkSettings]
+    manners: LinkSettings  # another name for link_settings; a class may give either
     connection: ClassVar[dict[str, Any]] = {
         "read_termination": "\n",
         "write_termination": "\n",
         "timeout": 1000,
     }
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        names = ("link_settings", "manners")
+        if given := [vars(base)[name] for base in cls.__mro__ for name in names if name in vars(base)]:
+            cls.link_settings = cls.manners = given[0]
+
     def __init__(
-        self, adapter: str | Adapter, *, clock: Clock, listener: Listener | None = None, **connection: Any
+        self,
+        adapter: Adapter | int | str,
+        name: str | None = None,
+        *,
+        clock: Clock | None = None,
+        listener: Listener | None = None,
+        **kwargs: Any,
     ) -> None:
-        self._settings = settings = {"open_timeout": 1000, **self.connection, **connection}
+        kwargs.pop("includeSCPI", None)  # which PyMeasure's SCPIMixin adds
+        self._settings = settings = {"open_timeout": 1000, **self.connection, **kwargs}
+        if isinstance(adapter, int):
+            adapter = f"GPIB0::{adapter}::INSTR"
+        address = adapter if isinstance(adapter, str) else getattr(adapter, "resource_name", "its adapter")
+        link_settings = self.manners
 
         def connect() -> Adapter:
-            if isinstance(adapter, str):
-                self.adapter = VISAAdapter(adapter, **settings)
-                if self.manners.serial_greeting and adapter.upper().startswith("ASRL"):
-                    self.adapter.write(self.manners.serial_greeting)
-            return self.adapter
+            opened = VISAAdapter(address, **settings)
+            if link_settings.serial_greeting and address.upper().startswith(("ASRL", "COM")):
+                opened.write(link_settings.serial_greeting)
+            return opened
 
-        super().__init__(Adapter() if isinstance(adapter, str) else adapter, self.manners.model, False)
-        address = adapter if isinstance(adapter, str) else getattr(adapter, "resource_name", "its adapter")
-        self.clock = clock
-        self.link = Link(address, connect, self.manners, clock, listener)
+        self.clock = clock or _RealClock()
+        self.link = Link(address, connect, link_settings, self.clock, listener)
+        handed: Any = None if isinstance(adapter, str) else adapter
+        super().__init__(handed, name or link_settings.model, includeSCPI=False)
+        if clock is None:
+            self.link.open()
+
+    @property
+    def adapter(self) -> Adapter:
+        """Control the PyMeasure adapter. One that the driver opened is replaced after a failure."""
+        return self.link.open()
+
+    @adapter.setter
+    def adapter(self, adapter: Adapter | None) -> None:  # pyright: ignore[reportIncompatibleVariableOverride]
+        if adapter is not None:
+            self.link.borrow(adapter)
 
     @property
     def serial_settings(self) -> str:
-        """As they would be on a serial port."""
+        """Get the baud rate, data bits and parity in words, as they would be on a serial port."""
         given = {
             "baud_rate": 9600,
             "data_bits": 8,
@@ -71,10 +114,17 @@ class Driver(Instrument):
         } | self._settings
         return f"{given['baud_rate']} baud, {given['data_bits']} bits, parity {Parity(given['parity']).name}"
 
+    @property
+    def id(self) -> str:
+        """Get the instrument's identity text, whatever model it names."""
+        return self.ask(self.manners.identity_query)
+
     def identify(self) -> str:
+        """The instrument's identity text. Raises ``InstrumentError`` if it is not this model's."""
         return self.link.identify()
 
     def close(self) -> None:
+        """Close the connection. Nothing is switched off."""
         self.link.close()
 
     def read_once(self) -> str:
@@ -86,16 +136,27 @@ class Driver(Instrument):
         return driver(LinkAdapter(self.link))
 
     def write(self, command: str, **kwargs: Any) -> None:
-        self.link.write(command)
+        """Send a command. Keywords go to the adapter."""
+        self.link.write(command, **kwargs)
+
+    def read(self, **kwargs: Any) -> str:
+        """Read one reply, without its line ending. Raises ``ReadingError`` if none comes."""
+        return self.link.read(**kwargs)
 
     def ask(self, command: str, query_delay: float | None = None) -> str:
-        return self.link.query(command, str)
+        """Send a query, wait ``query_delay`` seconds, and read the reply. It is sent again if none comes."""
+        return self.link.query(command, str, query_delay)
+
+    def wait_for(self, query_delay: float | None = None) -> None:
+        """Wait so many seconds on the driver's clock."""
+        if query_delay:
+            self.clock.sleep(query_delay)
 
     def values(
         self, command: str, *args: Any, cast: Callable[[str], Any] = float, **kwargs: Any
     ) -> list[Any]:
-        """Properties read through here. ``cast`` sees the whole reply, and a garbled one is asked for
-        again, where PyMeasure would hand it back as text."""
+        """A plug-in's properties read through here. ``cast`` sees the whole reply, and a garbled one is
+        asked for again, where PyMeasure would hand it back as text."""
         return [self.link.query(command, number if cast is float else cast)]
 
     def confirm(self, setting: str, value: Any, *, tolerance: float = 0.0, of: Channel | None = None) -> Any:
@@ -107,12 +168,5 @@ class Driver(Instrument):
             if found == value or (tolerance and abs(found - value) <= tolerance):
                 return found
         raise InstrumentError(
-            f"{self.link.name} did not take {setting.replace('_', ' ')} = {value}: it reports {found}"
+            f"{self.link.name} did not take {setting.replace('_', ' ').strip()} = {value}: it reports {found}"
         )
-
-
-class DriverChannel(Channel):
-    __getattribute__ = _PLAIN_ACCESS
-
-    def values(self, command: str, *args: Any, **kwargs: Any) -> list[Any]:
-        return self.parent.values(self.insert_id(command), *args, **kwargs)

@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pyvisa
 from pymeasure.adapters import Adapter
@@ -22,8 +22,9 @@ _MOST_STALE_REPLIES = 8
 
 
 @dataclass(frozen=True)
-class Manners:
-    """How to talk to one model. ``identity`` is a pattern that only its identity text matches."""
+class LinkSettings:
+    """How to talk to one model. ``model`` is its name in messages, and ``identity`` is a pattern that only
+    its reply to ``identity_query`` matches. ``silence`` and ``pauses`` are in seconds."""
 
     model: str
     identity_query: str
@@ -32,6 +33,9 @@ class Manners:
     # Seconds before each further attempt. Few and short by default: a heater may be on meanwhile.
     pauses: tuple[float, ...] = (0.1,)
     serial_greeting: str = ""  # sent first on a serial port, to put the instrument under remote control
+
+
+Manners = LinkSettings  # the name under which it was first published
 
 
 class _NoAnswer(Exception):
@@ -45,23 +49,42 @@ class Link:
         self,
         address: str,
         connect: Callable[[], Adapter],
-        manners: Manners,
+        settings: LinkSettings,
         clock: Clock,
         listener: Listener | None = None,
     ) -> None:
         self.address = address
-        self.name = f"the {manners.model} at {address}"
+        self.name = f"the {settings.model} at {address}"
         self.last_contact = float("-inf")
+        self.last_command = ""
+        self.identified = False
+        self.borrowed = False  # the adapter was opened by somebody else
+        self.before_message: Callable[[], None] | None = None
         self._connect = connect
-        self._manners = manners
+        self._settings = settings
         self._clock = clock
         self._listener = listener
         self._adapter: Adapter | None = None
         self._identities_owed = 0  # asked for, and not yet come: late or lost
         self._identities_needed = 0  # to come before a reply can be trusted again
 
-    def write(self, command: str) -> None:
-        self._retry(command, lambda: self._exchange(command, expects_reply=False))
+    def open(self) -> Adapter:
+        """The adapter, connected now if need be. A failure is raised as the VISA library raises it."""
+        if self._adapter is None:
+            self._adapter = self._connect()
+        return self._adapter
+
+    def borrow(self, adapter: Adapter) -> None:
+        """Talk through this adapter. It is not closed after a failure, since it could not be opened again."""
+        self._adapter, self._connect = adapter, lambda: adapter
+        self.borrowed = True
+
+    def write(self, command: str, **options: Any) -> None:
+        self._retry(command, lambda: self._exchange(command, expects_reply=False, options=options))
+
+    def write_all(self, *commands: str) -> None:
+        for command in commands:
+            self.write(command)
 
     def write_now(self, command: str) -> None:
         """One attempt, with nothing sent before it. A failure shows in whatever is read back next."""
@@ -70,12 +93,27 @@ class Link:
         except _NoAnswer as failure:
             self._fail(command, failure)
 
-    def query(self, command: str, parse: Callable[[str], T]) -> T:
+    def read(self, **options: Any) -> str:
+        """The reply to what was last written. One attempt, after which the reply may still be read."""
+        try:
+            reply = self._receive(**options)
+        except _NoAnswer as failure:
+            self._identities_needed = self._identities_owed + 1
+            self._tell(self.last_command, None, str(failure))
+            raise ReadingError(f"{self.name} failed on a read: {failure}", self.last_contact) from None
+        self._tell(self.last_command, reply, None)
+        return reply
+
+    def query(self, command: str, parse: Callable[[str], T], delay: float | None = None) -> T:
         """Ask until ``parse`` accepts the reply. It refuses a garbled one with ``ValueError``."""
-        return self._retry(command, lambda: self._exchange(command, expects_reply=True, parse=parse))
+        return self._retry(
+            command, lambda: self._exchange(command, expects_reply=True, parse=parse, delay=delay)
+        )
 
     def identify(self) -> str:
-        return self._retry(self._manners.identity_query, self._await_identity, in_step=False)
+        identity = self._retry(self._settings.identity_query, self._await_identity, in_step=False)
+        self.identified = True
+        return identity
 
     def close(self) -> None:
         adapter, self._adapter = self._adapter, None
@@ -84,8 +122,10 @@ class Link:
                 adapter.close()
 
     def _retry(self, command: str, attempt: Callable[[], T], *, in_step: bool = True) -> T:
+        if self.before_message:
+            self.before_message()
         cause = ""
-        for pause in (0.0, *self._manners.pauses):
+        for pause in (0.0, *self._settings.pauses):
             if pause:
                 self._clock.sleep(pause)
             try:
@@ -99,7 +139,8 @@ class Link:
 
     def _fail(self, command: str, failure: _NoAnswer) -> None:
         self._tell(command, None, str(failure))
-        self.close()
+        if not self.borrowed:
+            self.close()
 
     def _await_identity(self) -> str:
         """Instruments answer in order, so once a new identity arrives no earlier reply is still to come."""
@@ -109,7 +150,7 @@ class Link:
         return identity
 
     def _next_identity(self) -> str:
-        command, stranger = self._manners.identity_query, None
+        command, stranger = self._settings.identity_query, None
         self._send(command)
         self._identities_owed += 1
         for _ in range(_MOST_STALE_REPLIES):
@@ -124,18 +165,28 @@ class Link:
                 self._identities_needed = max(self._identities_needed - 1, 0)
                 return reply
             stranger = reply
-        raise _NoAnswer(f"it answers {stranger!r:.70}, which is no {self._manners.model}")
+        raise _NoAnswer(f"it answers {stranger!r:.70}, which is no {self._settings.model}")
 
     def _settles_identity(self, reply: str) -> bool:
-        if self._identities_owed and re.search(self._manners.identity, reply) and reply.isprintable():
+        if self._identities_owed and re.search(self._settings.identity, reply) and reply.isprintable():
             self._identities_owed -= 1
             return True
         return False
 
-    def _exchange(self, command: str, *, expects_reply: bool, parse: Callable[[str], T] = str) -> T:
+    def _exchange(
+        self,
+        command: str,
+        *,
+        expects_reply: bool,
+        parse: Callable[[str], T] = str,
+        delay: float | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> T:
         # Until this is known to have gone well, any identity that is still owed may be an old one.
         needed, self._identities_needed = self._identities_needed, self._identities_owed + 1
-        self._send(command)
+        self._send(command, **options or {})
+        if delay:
+            self._clock.sleep(delay)
         reply = None
         if expects_reply:
             while self._settles_identity(reply := self._receive()):
@@ -150,19 +201,21 @@ class Link:
         self._tell(command, reply, None)
         return value
 
-    def _send(self, command: str) -> None:
-        if (wait := self.last_contact + self._manners.silence - self._clock.now()) > 0:
+    def _send(self, command: str, **options: Any) -> None:
+        if (wait := self.last_contact + self._settings.silence - self._clock.now()) > 0:
             self._clock.sleep(wait)
         try:
-            self._opened().write(command)
+            self.last_command = ""  # unknown, if this one fails
+            self._opened().write(command, **options)
+            self.last_command = command
         except (pyvisa.Error, OSError) as error:
             raise _NoAnswer(_cause(error)) from None
         finally:
             self.last_contact = self._clock.now()
 
-    def _receive(self) -> str:
+    def _receive(self, **options: Any) -> str:
         try:
-            return self._opened().read().strip(" \r\n")
+            return self._opened().read(**options).strip(" \r\n")
         except UnicodeError:
             raise _NoAnswer("garbled reply (it is not text)") from None
         except (pyvisa.Error, OSError) as error:
@@ -171,15 +224,13 @@ class Link:
             self.last_contact = self._clock.now()
 
     def _opened(self) -> Adapter:
-        if self._adapter is None:
-            try:
-                self._adapter = self._connect()
-            except (ValueError, ImportError) as error:  # how PyVISA reports a missing back end
-                cause = " ".join(str(error).split())
-                raise InstrumentError(f"cannot open {self.name}: {cause}") from None
-            except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
-                raise _NoAnswer(_cause(error)) from None
-        return self._adapter
+        try:
+            return self.open()
+        except (ValueError, ImportError) as error:  # how PyVISA reports a missing back end
+            cause = " ".join(str(error).split())
+            raise InstrumentError(f"cannot open {self.name}: {cause}") from None
+        except Exception as error:  # pyvisa-py raises a bare Exception when it cannot connect
+            raise _NoAnswer(_cause(error)) from None
 
     def _tell(self, command: str, reply: str | None, failure: str | None) -> None:
         if self._listener is not None:

@@ -11,13 +11,21 @@ from numpy.typing import NDArray
 
 
 class Clock(Protocol):
-    def now(self) -> float: ...
+    """What a driver waits on: the real clock, or a simulated lab's."""
 
-    def sleep(self, seconds: float) -> None: ...
+    def now(self) -> float:
+        """Seconds since some fixed moment."""
+        ...
+
+    def sleep(self, seconds: float) -> None:
+        """Let so many seconds pass."""
+        ...
 
 
 @dataclass(frozen=True)
 class Temperatures:
+    """The ``hot`` and ``cold`` ends in K, as read at ``time`` seconds."""
+
     time: float
     hot: float
     cold: float
@@ -25,17 +33,22 @@ class Temperatures:
 
 @dataclass(frozen=True)
 class HeaterReading:
+    """The ``voltage`` across the heater in V, and the ``current`` through it in A."""
+
     voltage: float
     current: float
 
     @property
     def power(self) -> float:
+        """In W."""
         return self.voltage * self.current
 
 
 @dataclass(frozen=True)
 class SweepPlan:
-    """``start`` and ``stop`` are in Hz at the sample, after any multiplier."""
+    """``start`` and ``stop`` are in Hz at the sample, after any multiplier. A trace has so many
+    ``points``, and is the mean of ``averages`` sweeps, each of ``sweep_time`` seconds at a source level of
+    ``power_dbm``."""
 
     start: float
     stop: float
@@ -47,7 +60,7 @@ class SweepPlan:
 
 @dataclass(frozen=True)
 class Trace:
-    """The detected level in dB or dBm, against frequency in Hz at the sample."""
+    """The ``level`` in dB or dBm against ``frequency`` in Hz at the sample, read at ``time`` seconds."""
 
     time: float
     frequency: NDArray[np.float64]
@@ -81,11 +94,13 @@ class Thermometer(Connected, Protocol):
         ...
 
     def resolution(self, kelvin: float) -> float:
-        """The step between readings near that temperature."""
+        """The step in K between readings near that temperature."""
         ...
 
 
 class Heater(Output, Protocol):
+    """What heats the block, and measures the power that it takes."""
+
     def prepare(self, max_power: float) -> None:
         """Set up with the output off, so that the supply itself cannot pass ``max_power`` watts."""
         ...
@@ -117,6 +132,8 @@ def follows_traffic(heater: Heater) -> bool:
 
 
 class Analyzer(Output, Protocol):
+    """What sweeps RF through the sample, and measures the level behind it."""
+
     def prepare(self, plan: SweepPlan) -> None:
         """Set up with RF off."""
         ...

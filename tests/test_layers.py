@@ -52,8 +52,8 @@ def _imports_in(path):
 def _home(name):
     """Where a name that a package passes on is really defined."""
     package, _, last = name.rpartition(".")
-    front = ROOT.joinpath(*package.split("."), "__init__.py")
-    passed_on = _imports_in(front) if package.startswith(".") and front.exists() else []
+    fronts = ROOT.joinpath(*package.split(".")).glob("__init__.py*") if package.startswith(".") else []
+    passed_on = [each for front in fronts for each in _imports_in(front)]
     return next((each for each in passed_on if each.endswith(f".{last}")), name)
 
 

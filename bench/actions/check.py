@@ -2,12 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ... import instruments as shipped
 from ...instruments import InstrumentError
 from ..config.hardware import canonical
+from ..config.hardware.heaters import SupplyTable
 from ..config.hardware.plugins import PluginHeaterTable
 from ..config.loading import load_config
 from ..config.plan import check_config, instrument_warnings
@@ -22,7 +25,8 @@ _ADDRESS = "Nothing answers at this address. Compare it with the instrument's ow
 
 @dataclass(frozen=True)
 class Finding:
-    """One instrument, sensor or loop. ``problem`` is None if all is well with it."""
+    """One instrument, sensor or loop. ``problem`` is None if all is well with it. ``driver`` is the
+    import path of the instrument's driver class, such as ``coldguide.instruments.LakeShore336``."""
 
     name: str
     model: str
@@ -31,6 +35,7 @@ class Finding:
     reading: str | None = None
     problem: str | None = None
     remedy: str | None = None
+    driver: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class CheckResult:
 
     @property
     def ok(self) -> bool:
+        """Whether no instrument has a problem."""
         return not any(finding.problem for finding in self.instruments)
 
 
@@ -63,11 +69,12 @@ def check(config: str | PathLike[str], *, simulate: bool = False) -> CheckResult
 
 def _examine(part: str, config: Config, drivers: Drivers) -> list[Finding]:
     table, driver = config.instruments.parts[part], drivers.parts[part]
+    found = partial(Finding, model=table.model, resource=table.resource, driver=_import_path(type(driver)))
 
     def failed(name: str, identity: str | None, error: InstrumentError) -> Finding:
         problem = " ".join(str(error).split())
         remedy = _remedy(problem, table.resource, driver)
-        return Finding(name, table.model, table.resource, identity, None, problem, remedy)
+        return found(name, identity=identity, problem=problem, remedy=remedy)
 
     try:
         identity = driver.identify()
@@ -76,10 +83,16 @@ def _examine(part: str, config: Config, drivers: Drivers) -> list[Finding]:
     findings = []
     for name, read in _readers(part, config, drivers).items():
         try:
-            findings.append(Finding(name, table.model, table.resource, identity, read()))
+            findings.append(found(name, identity=identity, reading=read()))
         except InstrumentError as error:
             findings.append(failed(name, identity, error))
     return findings
+
+
+def _import_path(driver: type) -> str:
+    """A shipped driver's is its public name."""
+    module = shipped.__name__ if getattr(shipped, driver.__name__, None) is driver else driver.__module__
+    return f"{module}.{driver.__qualname__}"
 
 
 def _readers(part: str, config: Config, drivers: Drivers) -> dict[str, Any]:
@@ -94,6 +107,8 @@ def _readers(part: str, config: Config, drivers: Drivers) -> dict[str, Any]:
             }
         if isinstance(instruments.parts[part], PluginHeaterTable):
             return {part: lambda: f"{drivers.heater.read_power().power * 1e3:g} mW"}
+        if isinstance(instruments.parts[part], SupplyTable):
+            return {part: drivers.heater.source.read_once}
         return {part: driver.read_once}
     readers: dict[str, Any] = {}
     if part == "thermometer":

@@ -8,15 +8,16 @@ from ...analysis.readers.sensor_curve import read_sensor_curve
 from ...instruments import Clock
 from ...instruments.guards import GuardedHeater, GuardedThermometer
 from ...instruments.heaters.metered import MeteredHeater
+from ...instruments.heaters.source_meter import SourceMeterHeater
+from ...instruments.heaters.supply_output import SupplyOutput
 from ...instruments.lakeshore.base_loop import BaseLoop
-from ...instruments.lakeshore.controller import LakeShore
+from ...instruments.lakeshore.controller import Controller
 from ...instruments.lakeshore.output import HeaterOutput
 from ...instruments.lakeshore.sensors import Sensor, SensorPair
 from ...instruments.link import Listener
 from ..config.hardware import Instruments
-from ..config.hardware.heaters import LakeShoreHeaterTable, MeteredTable
-from ..config.hardware.plugins import PluginTable
-from ..config.hardware.thermometers import ThermometerTable
+from ..config.hardware.heaters import Keithley2400Table, LakeShoreHeaterTable, MeteredTable
+from ..config.hardware.thermometers import LakeShoreTable, ThermometerTable
 
 OUTPUT_ROLES = ("heater", "analyzer")
 
@@ -45,6 +46,12 @@ class Drivers:
             name: table.driver(visa_library=library, clock=clock, listener=listener, **table.serial, **link)
             for name, table in instruments.parts.items()
         }
+        # The instruments whose settings are put back after a run.
+        self.controllers = {
+            name: Controller(self.parts[name])
+            for name, table in instruments.parts.items()
+            if isinstance(table, LakeShoreTable)
+        }
 
     def roles(self, *wanted: str) -> dict[str, Any]:
         """Those ``wanted``, or else all, with those that can heat or radiate first."""
@@ -53,12 +60,7 @@ class Drivers:
         }
 
     @property
-    def controllers(self) -> dict[str, LakeShore]:
-        """The instruments whose settings are put back after a run."""
-        return {name: part for name, part in self.parts.items() if isinstance(part, LakeShore)}
-
-    @property
-    def heater_controller(self) -> LakeShore | None:
+    def heater_controller(self) -> Controller | None:
         return self.controllers.get(self._instruments.heater_part)
 
     @property
@@ -67,11 +69,15 @@ class Drivers:
 
     @cached_property
     def heater(self) -> Any:
-        table, part = self._instruments.heater, self.parts[self._instruments.heater_part]
+        table, name = self._instruments.heater, self._instruments.heater_part
+        if isinstance(table, Keithley2400Table):
+            return SourceMeterHeater(self.parts[name], table.resistance, table.terminals)
         if not isinstance(table, MeteredTable):
-            return GuardedHeater(part) if isinstance(table, PluginTable) else part
+            return GuardedHeater(self.parts[name])
         return MeteredHeater(
-            HeaterOutput(part, table.output) if isinstance(table, LakeShoreHeaterTable) else part,
+            HeaterOutput(self.controllers[name], table.output)
+            if isinstance(table, LakeShoreHeaterTable)
+            else SupplyOutput(self.parts[name], table.output),
             table.metering,
             self._clock,
             series_ohms=table.series_ohms,
@@ -97,7 +103,7 @@ class Drivers:
             return None
         sensor = self.thermometer.cold
         return BaseLoop(
-            sensor.instrument,
+            sensor.controller,
             sensor.id,
             output=table.output,
             setpoint=table.setpoint,
@@ -110,4 +116,4 @@ class Drivers:
             part.close()
 
     def _sensor(self, part: str, name: str, end: str, curve: Path | None) -> Sensor:
-        return Sensor(self.parts[part], name, end, read_sensor_curve(curve) if curve else None)
+        return Sensor(self.controllers[part], name, end, read_sensor_curve(curve) if curve else None)

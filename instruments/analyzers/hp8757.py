@@ -1,77 +1,64 @@
 """The HP 8757 scalar analyzer, with a sweeper behind its passthrough and a frequency multiplier."""
 
-import contextlib
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 from pymeasure.adapters import Adapter
+from pymeasure.instruments.validators import strict_discrete_set
 
-from ..driver import Driver, number
+from ..builtin import BuiltInDriver, control, positive
+from ..driver import number
 from ..errors import InstrumentError
-from ..link import Manners
+from ..link import LinkSettings
 from ..roles import SweepPlan, Trace
+from .sweepers import CONNECTION, PAUSES, SWEEPERS, Sweeper
 
-# The timeout is for each chunk, and a chunk of a trace takes about a second.
-_CONNECTION = {"read_termination": "\n", "write_termination": "\n", "timeout": 3000, "chunk_size": 4096}
-_PAUSES = (0.1, 0.5, 2.0)
+_DETECTORS = {"A": "IA", "B": "IB", "A/R": "AR", "B/R": "BR"}
+_POINTS = (101, 201, 401, 801, 1601)
+_AVERAGES = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 _RETRACE = 0.1  # seconds allowed between sweeps; a longer one only costs more reads
 _PASSTHROUGH_DELAY = 0.2
 _MOST_WAITS = 12
 _OFF_ATTEMPTS = 2
 
 
-class _Sweeper(Driver):
-    """The 8340's codes, which an 8360 in its analyzer language shares."""
-
-    connection: ClassVar[dict[str, Any]] = _CONNECTION
-
-    start_ghz: Any = Driver.control("OPFA", "FA%.6fGZ", "Control the start.", get_process=lambda hz: hz / 1e9)
-    stop_ghz: Any = Driver.control("OPFB", "FB%.6fGZ", "Control the stop.", get_process=lambda hz: hz / 1e9)
-    power_dbm: Any = Driver.control("OPPL", "PL%.2fDB", "Control the output level.")
-    sweep_ms: Any = Driver.control(
-        "OPST", "ST%.0fMS", "Control the sweep time.", get_process=lambda s: s * 1e3
-    )
+def _one_of(name: str, value: Any, choices: Any) -> Any:
+    if value not in choices:
+        raise ValueError(f"{name} is one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
 
 
-class _HP8350B(_Sweeper):
-    manners = Manners("HP 8350B", "OI", "8350", pauses=_PAUSES)
-    power_dbm: Any = Driver.control("OPPL", "PL%.2fDM", "Control the output level.")
+class HP8757(BuiltInDriver):
+    """The HP 8757 scalar network analyzer. ``prepare`` sets a sweep up and ``sweep`` takes a trace; with no
+    sweeper to control, ``take_levels`` does.
 
-
-class _HP8340(_Sweeper):
-    manners = Manners("HP 8340", "OI", "834[01]", pauses=_PAUSES)
-
-
-class _HP8360(_Sweeper):
-    # What it calls itself in this language is not documented, so the 8340's name is taken too.
-    manners = Manners("HP 8360", "OI", r"836\d|834[01]", pauses=_PAUSES)
-
-
-SWEEPERS: dict[str, type[_Sweeper]] = {"hp-8350b": _HP8350B, "hp-8340": _HP8340, "hp-8360": _HP8360}
-
-
-class HP8757(Driver):
-    """``sweeper`` is the passthrough's address, and ``sweeper_address`` the sweeper's on the private bus.
+    ``sweeper`` is the passthrough's address, 17 beside an analyzer at 16, or an open adapter for it.
+    ``sweeper_model`` is "hp-8350b", "hp-8340" or "hp-8360", and ``sweeper_address`` is its address on the
+    system interface. ``multiplier`` is the factor from the sweeper's frequency to that at the sample.
 
     The sweeper has no query for its RF switch, so that is read back at the detector: RF is on when
     the level is above ``noise_floor_dbm``. Neither instrument is preset, since that may switch RF on.
     """
 
-    manners = Manners("HP 8757", "OI", "8757", pauses=_PAUSES)
-    connection: ClassVar[dict[str, Any]] = _CONNECTION
-    # What is measured, and its code. Power on a single detector is in dBm, and a ratio in dB.
-    inputs: ClassVar[dict[str, str]] = {"A": "IA", "B": "IB", "A/R": "AR", "B/R": "BR"}
-    point_counts = (101, 201, 401, 801, 1601)
+    link_settings = LinkSettings("HP 8757", "OI", "8757", pauses=PAUSES)
+    connection: ClassVar[dict[str, Any]] = CONNECTION
 
-    points: Any = Driver.control("OPSP", "SP%d", "Control the number of points in a trace.")
+    points = control(
+        "OPSP",
+        "SP%d",
+        "Control the number of points in a trace: 101, 201, 401, 801 or 1601.",
+        validator=strict_discrete_set,
+        values=_POINTS,
+        get_process=round,
+    )
 
     def __init__(
         self,
-        adapter: str | Adapter,
+        adapter: Adapter | int | str,
+        name: str | None = None,
         *,
-        sweeper: str | Adapter,
+        sweeper: Adapter | int | str | None = None,
         sweeper_model: str = "hp-8350b",
         multiplier: int = 1,
         detector: str = "B",
@@ -79,65 +66,131 @@ class HP8757(Driver):
         noise_floor_dbm: float = -45.0,
         **kwargs: Any,
     ) -> None:
-        super().__init__(adapter, **kwargs)
-        self._sweeper = SWEEPERS[sweeper_model](sweeper, **kwargs)
-        self._open_passthrough = f"PT{sweeper_address:d}"
-        self._multiplier = multiplier
-        self._measurement, self._absolute = self.inputs[detector], self.inputs[detector[0]]
-        self._noise_floor = noise_floor_dbm
-        self._averages = 1
-        self._period: float | None = None
-        self._frequency = self._last_trace = np.empty(0)
-        self._on = False
+        sweeper_type = SWEEPERS[_one_of("sweeper_model", sweeper_model, SWEEPERS)]
+        self._passthrough_code = f"PT{sweeper_address:d}"
+        self._multiplier, self._noise_floor = positive(multiplier), noise_floor_dbm
+        self.detector, self.averages = detector, 1
+        self._frequency, self._period = np.empty(0), None
+        super().__init__(adapter, name, **kwargs)
+        self._last_trace = np.empty(0)
+        self._sweeper = None if sweeper is None else sweeper_type(sweeper, **kwargs)
+        if self._sweeper:
+            self._sweeper.link.before_message = self._keep_passthrough_open
+            self._sweeper._on_write = self._forget_sweep
+
+    @property
+    def sweeper(self) -> Sweeper:
+        """Get the sweeper's driver. The passthrough is opened for each of its messages."""
+        if self._sweeper is None:
+            raise InstrumentError(
+                f"{self.link.name} was given no sweeper: pass the passthrough's address as sweeper=, "
+                "or use take_levels"
+            )
+        return self._sweeper
+
+    @property
+    def detector(self) -> str:
+        """Control what the next sweep measures: "A" or "B" in dBm, or the ratio "A/R" or "B/R" in dB."""
+        return self._detector
+
+    @detector.setter
+    def detector(self, name: str) -> None:
+        self._detector, self._on = _one_of("detector", name, _DETECTORS), False
+
+    @property
+    def averages(self) -> int:
+        """Control how many sweeps are averaged for the next trace: a power of two, up to 256."""
+        return self._averages
+
+    @averages.setter
+    def averages(self, count: int) -> None:
+        self._averages, self._on = int(_one_of("averages", count, _AVERAGES)), False
+
+    def write(self, command: str, **kwargs: Any) -> None:
+        """Send a command to the analyzer. Keywords go to the adapter."""
+        self._forget_sweep()
+        super().write(command, **kwargs)
 
     def identify(self) -> str:
+        """The identity text, with the sweeper's. Raises ``InstrumentError`` if either is another model."""
         analyzer = self.link.identify()
-        with self._passthrough() as sweeper:
-            return f"{analyzer} with {sweeper.identify()}"
+        return f"{analyzer} with {self._pass_through().identify()}" if self._sweeper else analyzer
 
     def close(self) -> None:
-        self._sweeper.close()
+        """Close both connections. RF is not switched off."""
+        if self._sweeper:
+            self._sweeper.close()
         super().close()
 
+    def shutdown(self) -> None:
+        """Switch RF off and see that at the detector, if there is a sweeper to control."""
+        if self._sweeper:
+            self.switch_off()
+        super().shutdown()
+
     def read_once(self) -> str:
-        with self._passthrough() as sweeper:
-            span = f"{sweeper.start_ghz:g} to {sweeper.stop_ghz:g} GHz"
-        self.write("FD2")
-        return f"sweeper at {span}; the trace lies at {np.median(self._read_trace()):.1f} dB"
+        """The sweeper's span and the trace's level, in a few words. Never switches anything on."""
+        span = ""
+        if self._sweeper:
+            sweeper = self._pass_through()
+            span = f"sweeper at {sweeper.start_frequency / 1e9:g} to {sweeper.stop_frequency / 1e9:g} GHz; "
+        return f"{span}the trace lies at {np.median(self.read_levels()):.1f} dB"
 
     def prepare(self, plan: SweepPlan) -> None:
-        start, stop = plan.start / self._multiplier / 1e9, plan.stop / self._multiplier / 1e9
-        with self._passthrough() as sweeper:
-            sweeper.write("RF0")
-            sweeper.write("T1")  # free run
-            start = sweeper.confirm("start_ghz", start, tolerance=1e-4 * start)
-            stop = sweeper.confirm("stop_ghz", stop, tolerance=1e-4 * stop)
-            sweeper.confirm("power_dbm", plan.power_dbm, tolerance=0.1)
-            sweep_ms = sweeper.confirm("sweep_ms", 1e3 * plan.sweep_time, tolerance=50 * plan.sweep_time)
-        self._on = False
-        self._period = sweep_ms / 1e3 + _RETRACE
-        self._frequency = np.linspace(start, stop, plan.points) * 1e9 * self._multiplier
-        self.confirm("points", plan.points)
-        self._averages = plan.averages
+        """Set the sweeper and the analyzer up with RF off, and read each setting back."""
+        _one_of("points", plan.points, _POINTS)
+        self.averages = plan.averages
+        start, stop = plan.start / self._multiplier, plan.stop / self._multiplier
+        sweeper = self._pass_through()
+        sweeper.link.write_all("RF0", "T1")  # T1 is free run
+        start = sweeper.confirm("start_frequency", start, tolerance=1e-4 * start)
+        stop = sweeper.confirm("stop_frequency", stop, tolerance=1e-4 * stop)
+        sweeper.confirm("power", plan.power_dbm, tolerance=0.1)
+        seconds = sweeper.confirm("sweep_time", plan.sweep_time, tolerance=0.05 * plan.sweep_time)
+        self._note_sweep(start, stop, self.confirm("points", plan.points), seconds)
 
     def sweep(self) -> Trace:
+        """Switch RF on, and take a new averaged trace with the settings in force. RF stays on."""
+        if not self._frequency.size:
+            sweeper = self._pass_through()
+            sweeper.link.write("T1")
+            start, stop, seconds = sweeper.start_frequency, sweeper.stop_frequency, sweeper.sweep_time
+            self._note_sweep(start, stop, self.points, seconds)
         if not self._on:
-            self._switch_on()
-        period = self._sweep_period()
-        for command in ("SW2", *(["RS"] if self._averages > 1 else []), f"TS{self._averages}"):
-            self.write(command)
-        self.clock.sleep(self._averages * period)
-        self._last_trace = self._held_trace(period)
-        trace = Trace(self.link.last_contact, self._frequency, self._last_trace)
-        self.write("SW1")
-        return trace
+            if (level := self._level_after("RF1")) <= self._noise_floor:
+                raise InstrumentError(
+                    f"{self.link.name} detects only {level:.1f} dBm with RF on; "
+                    "check the detector input, the multiplier and the flanges"
+                )
+            self._choose_measurement(self._sweep_period())
+            self._on = True
+        read_at = self._average(self._sweep_period())
+        return Trace(read_at, self._frequency.copy(), self._last_trace.copy())
+
+    def take_levels(self, sweep_time: float) -> NDArray[np.float64]:
+        """Take a new averaged trace, in dBm or dB, and leave the sweeper as it is. ``sweep_time`` is the
+        duration of one sweep in s. The points are spread evenly over the sweeper's span."""
+        period = positive(sweep_time) + _RETRACE
+        self._free_running_level(period)
+        self._choose_measurement(period)
+        self._average(period)
+        return self._last_trace.copy()
+
+    def read_levels(self) -> NDArray[np.float64]:
+        """The trace that the active channel shows now, in dBm or dB. It may be from an earlier sweep."""
+        self.link.write("FD2")
+        return self._read_trace()
 
     def send_off(self) -> None:
-        self.link.write_now(self._open_passthrough)
+        """Send "RF off" at once, without waiting for an answer."""
+        sweeper = self.sweeper
+        self._on = False
+        self.link.write_now(self._passthrough_code)
         self.clock.sleep(_PASSTHROUGH_DELAY)
-        self._sweeper.link.write_now("RF0")
+        sweeper.link.write_now("RF0")
 
     def switch_off(self) -> None:
+        """Switch RF off. Raises ``InstrumentError`` unless the detector then sees only noise."""
         self._on = False
         level = None
         for _ in range(_OFF_ATTEMPTS):
@@ -145,42 +198,58 @@ class HP8757(Driver):
                 return
         raise InstrumentError(f"{self.link.name} still detects {level:.1f} dBm after RF was switched off")
 
-    @contextlib.contextmanager
-    def _passthrough(self) -> Iterator[_Sweeper]:
-        """The analyzer's next message ends it. The codes mean other things at the analyzer's address."""
-        self.write(self._open_passthrough)
-        self.clock.sleep(_PASSTHROUGH_DELAY)
-        yield self._sweeper
+    def _note_sweep(self, start: float, stop: float, points: int, seconds: float) -> None:
+        self._frequency = np.linspace(start / 1e9, stop / 1e9, points) * 1e9 * self._multiplier
+        self._period = seconds + _RETRACE
 
-    def _switch_on(self) -> None:
-        if (level := self._level_after("RF1")) <= self._noise_floor:
-            raise InstrumentError(
-                f"{self.link.name} detects only {level:.1f} dBm with RF on; "
-                "check the detector input, the multiplier and the flanges"
-            )
-        self.write(self._measurement)
-        if self._measurement != self._absolute:  # or a sweep in dBm could pass for the first ratio
-            self.clock.sleep(2 * self._sweep_period())
-        if self._averages > 1:
-            self.write(f"AF{self._averages}")  # no query for it is documented; it changes only the noise
-        self._on = True
+    def _forget_sweep(self) -> None:
+        """Any command from outside may have changed it. The driver's own go straight to the link."""
+        self._frequency, self._period, self._on = np.empty(0), None, False
+
+    def _pass_through(self) -> Sweeper:
+        """The analyzer's next message ends it. The codes mean other things at the analyzer's address."""
+        sweeper = self.sweeper
+        self.link.write(self._passthrough_code)
+        self.clock.sleep(_PASSTHROUGH_DELAY)
+        return sweeper
+
+    def _keep_passthrough_open(self) -> None:
+        if self.link.last_command != self._passthrough_code:
+            self._pass_through()
 
     def _level_after(self, rf_code: str) -> float:
-        """Switch RF, and give the median detected power in dBm once a whole new sweep has passed."""
-        with self._passthrough() as sweeper:
-            sweeper.write(rf_code)
-            sweeper.identify()  # answered only once the code before it has been carried out
-        for command in ("C1", self._absolute, "ME", "DS0", "FD2", "A0", "SW1"):
-            self.write(command)
-        self.clock.sleep(2 * self._sweep_period())
+        sweeper = self._pass_through()
+        sweeper.link.write(rf_code)
+        sweeper.identify()  # answered only once the code before it has been carried out
+        return self._free_running_level()
+
+    def _free_running_level(self, period: float | None = None) -> float:
+        """The median detected power in dBm, once a whole new sweep has passed."""
+        self.link.write_all("C1", _DETECTORS[self._detector[0]], "ME", "DS0", "FD2", "A0", "SW1")
+        self.clock.sleep(2 * (period or self._sweep_period()))
         self._last_trace = self._read_trace()
         return float(np.median(self._last_trace))
 
+    def _choose_measurement(self, period: float) -> None:
+        self.link.write(_DETECTORS[self._detector])
+        if "/" in self._detector:  # or a sweep in dBm could pass for the first ratio
+            self.clock.sleep(2 * period)
+        if self._averages > 1:
+            self.link.write(f"AF{self._averages}")  # no query for it is documented; it changes only the noise
+
     def _sweep_period(self) -> float:
         if self._period is None:
-            with self._passthrough() as sweeper:
-                self._period = float(sweeper.sweep_ms) / 1e3 + _RETRACE
+            self._period = float(self._pass_through().sweep_time) + _RETRACE
         return self._period
+
+    def _average(self, period: float) -> float:
+        """Leaves a new trace in ``_last_trace``, and returns the time at which it was read."""
+        self.link.write_all("SW2", *(["RS"] if self._averages > 1 else []), f"TS{self._averages}")
+        self.clock.sleep(self._averages * period)
+        self._last_trace = self._held_trace(period)
+        read_at = self.link.last_contact
+        self.link.write("SW1")
+        return read_at
 
     def _held_trace(self, period: float) -> NDArray[np.float64]:
         """An early read gives the previous trace with no warning, and the status bits are unconfirmed.
@@ -197,7 +266,7 @@ class HP8757(Driver):
     def _read_trace(self) -> NDArray[np.float64]:
         def parse(reply: str) -> NDArray[np.float64]:
             levels = np.array([number(field) for field in reply.split(",")])
-            if len(levels) not in ([len(self._frequency)] if self._frequency.size else self.point_counts):
+            if len(levels) not in ([len(self._frequency)] if self._frequency.size else _POINTS):
                 raise ValueError(f"a trace of {len(levels)} points")
             if reply[-4:-3] != ".":
                 raise ValueError("its last point is cut short")

@@ -16,6 +16,16 @@ class Range:
 Ranges = tuple[Range, ...]
 
 
+@dataclass(frozen=True)
+class Rating:
+    """One output of a source: what it can give, and the limits of error of its read-back."""
+
+    volts: float
+    amps: float
+    volt_errors: Ranges
+    amp_errors: Ranges
+
+
 def error_limit(ranges: Ranges, value: float) -> float:
     """On the lowest range that holds the value, as autoranging chooses."""
     chosen = next((each for each in ranges if abs(value) <= each.top), ranges[-1])

@@ -76,7 +76,7 @@ class MeteredHeater:
     def prepare(self, max_power: float) -> None:
         self.source.prepare(self._start_afresh(max_power), self._ohms + self._series_ohms)
         for meter in self._meters:
-            meter.prepare()
+            meter.measure_voltage()
         self._most_watts = _HEADROOM * max_power
 
     def assume_prepared(self, max_power: float) -> None:
@@ -139,10 +139,10 @@ class MeteredHeater:
 
     def _read(self) -> HeaterReading:
         """Either meter may be wired either way round."""
-        volts = abs(self.voltmeter.read_volts()) if self.voltmeter else self.source.read_volts()
+        volts = abs(self.voltmeter.voltage) if self.voltmeter else self.source.read_volts()
         if volts is None and self.shunt and self._amps:  # only the source can then see a short
             self.source.check_on()
-        amps = abs(self.shunt.read_volts()) / self._shunt_ohms if self.shunt else self.source.read_amps()
+        amps = abs(self.shunt.voltage) / self._shunt_ohms if self.shunt else self.source.read_amps()
         return HeaterReading(amps * self._load.nominal if volts is None else volts, amps)
 
     def _compare(self, reading: HeaterReading) -> None:

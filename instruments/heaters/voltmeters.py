@@ -4,10 +4,11 @@ from typing import Any, ClassVar
 
 from pyvisa.constants import StopBits
 
-from ..driver import Driver
+from ..builtin import control, positive
+from ..driver import number
 from ..errors import InstrumentError
-from ..link import Manners
-from ..scpi import ScpiDriver
+from ..link import LinkSettings
+from ..scpi import ScpiDriver, check_set_up
 from .accuracy import Range
 
 _OVERLOAD = 9e37
@@ -22,37 +23,49 @@ ERRORS = (
 
 
 class Voltmeter(ScpiDriver):
-    reading: Any = Driver.measurement(":READ?", "Get a new reading in V.")
-    cycles: Any = Driver.control(
-        ":SENS:VOLT:DC:NPLC?", ":SENS:VOLT:DC:NPLC %g", "Control the integration time in power-line cycles."
+    nplc = control(
+        ":SENS:VOLT:DC:NPLC?",
+        ":SENS:VOLT:DC:NPLC %g",
+        "Control the integration time in power-line cycles.",
+        validator=positive,
     )
 
-    def prepare(self) -> None:
-        """The reset clears any null, scaling or trigger count."""
-        self.write_all("*RST", "*CLS", ":CONF:VOLT:DC")
-        self.confirm("cycles", 1)
-        self.check_set_up()
-
-    def read_volts(self) -> float:
-        if abs(volts := self.reading) > _OVERLOAD:
+    @property
+    def voltage(self) -> float:
+        """Measure the voltage in V. The meter must be on DC volts, as it is after ``measure_voltage``."""
+        if abs(volts := self.link.query(":READ?", number)) > _OVERLOAD:
             raise InstrumentError(f"{self.link.name} is overloaded")
         return volts
 
+    def measure_voltage(self) -> None:
+        """Put the meter on DC volts, autoranging, at one power-line cycle. It is reset first, which clears
+        any null, scaling or trigger count."""
+        self.link.write_all("*RST", "*CLS", ":CONF:VOLT:DC")
+        self.confirm("nplc", 1)
+        check_set_up(self.link)
+
     def read_once(self) -> str:
-        self.prepare()
-        return f"{self.read_volts():.6f} V"
+        """Put the meter on DC volts, and give one reading in words."""
+        self.measure_voltage()
+        return f"{self.voltage:.6f} V"
 
 
 class HP34401A(Voltmeter):
-    manners = Manners("HP 34401A", "*IDN?", r"^[^,]*, *34401A,", serial_greeting="SYST:REM")
+    """The HP 34401A multimeter, on DC volts."""
+
+    link_settings = LinkSettings("HP 34401A", "*IDN?", r"^[^,]*, *34401A,", serial_greeting="SYST:REM")
     connection: ClassVar[dict[str, Any]] = {
-        **Driver.connection,
+        **ScpiDriver.connection,
         "asrl": {"baud_rate": 9600, "stop_bits": StopBits.two},
     }
+    reading = Voltmeter.voltage  # as PyMeasure names it on this meter
 
 
 class Keithley2000(Voltmeter):
-    manners = Manners("Keithley 2000", "*IDN?", r"(?i)^KEITHLEY.*MODEL 2000,")
+    """The Keithley 2000 multimeter, on DC volts."""
+
+    link_settings = LinkSettings("Keithley 2000", "*IDN?", r"(?i)^KEITHLEY.*MODEL 2000,")
+    voltage_nplc = Voltmeter.nplc  # as PyMeasure names it on this meter
 
 
 VOLTMETERS: dict[str, type[Voltmeter]] = {"hp-34401a": HP34401A, "keithley-2000": Keithley2000}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..errors import InstrumentError
-from .controller import LakeShore
+from .controller import Controller
 from .sensors import Sensor
 
 _CLOSED_LOOP = 1
@@ -15,7 +15,7 @@ class BaseLoop:
 
     def __init__(
         self,
-        controller: LakeShore,
+        controller: Controller,
         control_input: str,
         *,
         output: int,

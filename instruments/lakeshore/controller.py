@@ -1,20 +1,13 @@
-"""The connection to a Lake Shore instrument, and the undoing of what was set through it.
-
-PyMeasure's drivers are not used: they send ``RANGE 1,0`` for "off" to every model, and read no status.
-"""
+"""The settings that a run makes on a Lake Shore, and the undoing of them."""
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
 
-from pymeasure.adapters import Adapter
-from pyvisa.constants import Parity, StopBits
-
-from ..driver import SETTING_ATTEMPTS, Driver, number
+from ..driver import SETTING_ATTEMPTS, number
 from ..errors import InstrumentError
-from .models import MODELS
+from .instrument import LakeShore
+from .traits import Field, plain
 
-Field = float | str
 Undo = tuple[str, int, list[Field]]  # a setting, its output, and the fields to put back
 
 
@@ -25,11 +18,6 @@ def _fields(reply: str) -> list[Field]:
     ]
 
 
-def _plain(field: Field) -> str:
-    """These instruments misread exponents and long fractions."""
-    return field if isinstance(field, str) else f"{field:.4f}".rstrip("0").rstrip(".")
-
-
 def _same(found: list[Field], wanted: list[Field]) -> bool:
     """To the five digits or three decimals of a reply."""
     return len(found) == len(wanted) and all(
@@ -38,41 +26,29 @@ def _same(found: list[Field], wanted: list[Field]) -> bool:
     )
 
 
-class LakeShore(Driver):
-    """It is never reset, and no setting is sent until it has identified itself as ``model``.
+class Controller:
+    """A Lake Shore as a run uses it. It is never reset, and is sent no setting until it is identified.
 
     ``undo`` lists what ``restore`` will put back, and ``on_change`` is called before each change is made.
     """
 
-    connection: ClassVar[dict[str, Any]] = {
-        "read_termination": "\n",
-        "write_termination": "\r\n",
-        "timeout": 700,
-        "asrl": {"data_bits": 7, "parity": Parity.odd, "stop_bits": StopBits.one},
-    }
-
-    def __init__(self, adapter: str | Adapter, *, model: str, **kwargs: Any) -> None:
-        self.model = MODELS[model]
-        self.manners = self.model.manners
-        serial = {**self.connection["asrl"], "baud_rate": self.model.baud_rate}
-        super().__init__(adapter, asrl=serial, **kwargs)
+    def __init__(self, instrument: LakeShore) -> None:
+        self.instrument, self.model = instrument, instrument.model
+        self.link, self.clock = instrument.link, instrument.clock
         self.undo: list[Undo] = []
         self.on_change: Callable[[], None] = lambda: None
-        self._identified = False
 
     def identify(self) -> str:
-        identity = super().identify()
-        self._identified = True
-        return identity
+        return self.instrument.identify()
 
     def get(self, setting: str, output: int | str) -> list[Field]:
         return self.link.query(self.query_for(setting, output), _fields)
 
     def query_for(self, setting: str, output: int | str) -> str:
-        return f"{setting}? {output}" if self._names_output(setting) else f"{setting}?"
+        return f"{setting}? {output}" if self.model.names_output(setting) else f"{setting}?"
 
     def send(self, setting: str, output: int, fields: list[Field], *, at_once: bool = False) -> None:
-        if not self._identified:  # RANGE 1,0 is "off" on a 336, and may be range 1 on a 340
+        if not self.link.identified:  # RANGE 1,0 is "off" on a 336, and may be range 1 on a 340
             self.identify()
         (self.link.write_now if at_once else self.link.write)(self._command(setting, output, fields))
 
@@ -83,7 +59,7 @@ class LakeShore(Driver):
             self.send(setting, output, fields)
             if _same(found := self.get(setting, output), fields):
                 return
-        wanted, reported = (",".join(map(_plain, each)) for each in (fields, found))
+        wanted, reported = (",".join(map(plain, each)) for each in (fields, found))
         raise InstrumentError(
             f"{self.link.name} did not take {setting} {wanted} on output {output}: it reports {reported}"
         )
@@ -106,7 +82,7 @@ class LakeShore(Driver):
         """Until ``restore``. The output will stay off after a power cut."""
         if self.model.older:
             in_kelvin = {0: control_input, 1: 1} if control_input else {}
-            self.change("CSET", output, in_kelvin | ({2: 1, 3: 0} if self.model.number == 340 else {2: 0}))
+            self.change("CSET", output, in_kelvin | dict(self.model.loop_flags))
             self.change("CMODE", output, {0: mode})
         else:
             distinct = [name for name in self.model.inputs if name != "D1"]  # D1 is D on a scanner card
@@ -124,8 +100,5 @@ class LakeShore(Driver):
         return "; ".join(self._command(*entry) for entry in reversed(self.undo))
 
     def _command(self, setting: str, output: int, fields: list[Field]) -> str:
-        arguments = [output, *fields] if self._names_output(setting) else fields
-        return f"{setting} {','.join(map(_plain, arguments))}"
-
-    def _names_output(self, setting: str) -> bool:
-        return not (self.model.older and setting in ("RANGE", "HTR", "HTRST"))
+        arguments = [output, *fields] if self.model.names_output(setting) else fields
+        return f"{setting} {','.join(map(plain, arguments))}"

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from ..errors import InstrumentError
-from .controller import Field, LakeShore
-from .models import InputTypes
+from .controller import Controller
+from .traits import Field, InputTypes
 
 _CHOSEN_AMPS = {0: 10e-6, 1: 1e-3}  # in the reply to DIOCUR?
 
 
-def diode_current(instrument: LakeShore, name: str) -> float | None:
+def diode_current(instrument: Controller, name: str) -> float | None:
     """In A. It is 0.0 for another kind of sensor, and None if the instrument does not say."""
     types = instrument.model.input_types
     try:

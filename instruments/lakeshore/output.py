@@ -5,10 +5,10 @@ import math
 from ..driver import number
 from ..errors import InstrumentError
 from ..heaters.accuracy import Range, Ranges
-from .controller import LakeShore
-from .models import Model
+from .controller import Controller
+from .traits import Model
 
-_NO_MODE, _OPEN_LOOP, _IN_CURRENT, _USER_CURRENT = 0, 3, 1, 0
+_NO_MODE, _OPEN_LOOP = 0, 3
 _SHOWN_WITHIN = 0.11  # HTR? has steps of 0.1 %
 _CATCH_UP = 0.3
 _OFFSET = 1e-4  # of full scale: one step of the manual output, and several of the converter behind it
@@ -19,7 +19,7 @@ def choose_scale(model: Model, output: int, most_amps: float) -> tuple[float, fl
     ``most_amps``, or else the smallest there is."""
     scales = sorted(
         (amps * 10 ** ((heater_range - model.ranges) / 2), amps, heater_range)
-        for amps in model.outputs[output]
+        for amps in model.outputs[output].currents
         for heater_range in range(1, model.ranges + 1)
     )
     return max((scale for scale in scales if scale[0] <= most_amps * (1 + 1e-9)), default=scales[0])
@@ -34,7 +34,7 @@ class HeaterOutput:
 
     settling = 0.1
 
-    def __init__(self, controller: LakeShore, output: int) -> None:
+    def __init__(self, controller: Controller, output: int) -> None:
         controller.model.check_output(output)
         self.controller, self.link, self._output = controller, controller.link, output
         self._full_scale = self._percent = 0.0
@@ -62,21 +62,8 @@ class HeaterOutput:
         self.switch_off()
         controller.change("MOUT", output, {0: 0})
         controller.set_mode(output, _OPEN_LOOP)
-        # The manual output is a share of full-scale current or power, whichever is displayed.
-        limit = [1 if ohms < 50 else 2, _USER_CURRENT, amps, _IN_CURRENT]
-        match controller.model.number, output:
-            case 331, _:
-                controller.change("CSET", output, {3: _IN_CURRENT})
-            case 340, _:
-                code = controller.model.outputs[output].index(amps) + 1
-                controller.change("CLIMIT", output, {1: 0, 2: 0, 3: code, 4: self._range})
-                controller.change("CDISP", output, {2: _IN_CURRENT})
-            case 335, _:  # its first field chooses a current source
-                controller.change("HTRSET", output, dict(enumerate([0, *limit])))
-            case 350, 2:
-                controller.change("HTRSET", output, {3: _IN_CURRENT})
-            case _:
-                controller.change("HTRSET", output, dict(enumerate(limit)))
+        for setting, changes in controller.model.outputs[output].as_source(amps, self._range, ohms):
+            controller.change(setting, output, changes)
 
     def assume_prepared(self, most_amps: float) -> None:
         self._full_scale, _, self._range = choose_scale(self.controller.model, self._output, most_amps)

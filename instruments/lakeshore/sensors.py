@@ -1,16 +1,14 @@
 """Lake Shore inputs as a thermometer. Reading them sets nothing."""
 
 import math
-import re
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..driver import DriverChannel
 from ..errors import ReadingError
 from ..roles import Temperatures
-from .controller import LakeShore
+from .controller import Controller
 from .excitation import diode_current
 
 _FAULTS = {
@@ -40,35 +38,23 @@ class Curve(Protocol):
         ...
 
 
-def _status(reply: str) -> int:
-    if not re.fullmatch(r"\+?[0-9]{1,3}", reply):
-        raise ValueError("not a reading status")
-    return int(reply)
-
-
 def _last_digit(value: Any, digits: int) -> Any:
     return 10.0 ** (np.floor(np.log10(np.maximum(value, 1.0))) - digits + 1)
 
 
-class Sensor(DriverChannel):
+class Sensor:
     """The sensor at the ``end`` named, on one input. A ``curve`` takes the place of the instrument's own."""
 
-    kelvin: Any = DriverChannel.measurement(
-        "KRDG? {ch}", "Get the temperature in K. A bad input gives one too."
-    )
-    units: Any = DriverChannel.measurement("SRDG? {ch}", "Get the reading in ohms or volts.")
-    status: Any = DriverChannel.measurement("RDGST? {ch}", "Get the reading status; 0 is good.", cast=_status)
-
-    def __init__(self, instrument: LakeShore, name: str, end: str, curve: Curve | None = None) -> None:
-        instrument.model.check_input(name)
-        super().__init__(instrument, name)
-        self.instrument, self.end, self._curve = instrument, end, curve
-        self._harmless = instrument.model.harmless_status | (_OFF_OWN_CURVE if curve else 0)
+    def __init__(self, controller: Controller, name: str, end: str, curve: Curve | None = None) -> None:
+        controller.model.check_input(name)
+        self.id, self._input = name, getattr(controller.instrument, f"input_{name}")
+        self.controller, self.end, self._curve = controller, end, curve
+        self._harmless = controller.model.harmless_status | (_OFF_OWN_CURVE if curve else 0)
         self._steps = self._steps_along(curve) if curve else None
 
     def read_kelvin(self) -> float:
-        value = self.units if self._curve else self.kelvin
-        if status := self.status & ~self._harmless:
+        value = self._input.sensor if self._curve else self._input.raw_kelvin
+        if status := self._input.status & ~self._harmless:
             faults = " and ".join(text for bit, text in _FAULTS.items() if status & bit)
             raise self._fault(faults or f"status {status}")
         if self._curve:
@@ -86,18 +72,18 @@ class Sensor(DriverChannel):
     def resolution(self, kelvin: float) -> float:
         if self._steps:
             return float(np.interp(kelvin, *self._steps))
-        model = self.instrument.model
+        model = self.controller.model
         return max(10.0 ** (math.floor(math.log10(kelvin)) - model.digits + 1), model.finest_kelvin)
 
     def _steps_along(self, curve: Curve) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Rising temperatures, and what the last digit of the sensor units is worth at each."""
         units = 10**curve.breakpoints if curve.logarithmic else curve.breakpoints
-        steps = _last_digit(units, self.instrument.model.digits) * abs(np.gradient(curve.temperatures, units))
+        steps = _last_digit(units, self.controller.model.digits) * abs(np.gradient(curve.temperatures, units))
         order = np.argsort(curve.temperatures)
         return curve.temperatures[order], steps[order]
 
     def _fault(self, reading: str) -> ReadingError:
-        link = self.instrument.link
+        link = self.controller.link
         return ReadingError(
             f"the {self.end} sensor, input {self.id} of {link.name}, reads {reading}", link.last_contact
         )
@@ -108,14 +94,14 @@ class SensorPair:
 
     def __init__(self, hot: Sensor, cold: Sensor) -> None:
         self.hot, self.cold = hot, cold
-        self._instruments = list(dict.fromkeys([hot.instrument, cold.instrument]))
+        self._instruments = list(dict.fromkeys([hot.controller, cold.controller]))
 
     def identify(self) -> str:
         return " with ".join(instrument.identify() for instrument in self._instruments)
 
     def read_temperatures(self) -> Temperatures:
         hot, cold = self.hot.read_kelvin(), self.cold.read_kelvin()
-        return Temperatures(self.cold.instrument.link.last_contact, hot, cold)
+        return Temperatures(self.cold.controller.link.last_contact, hot, cold)
 
     def resolution(self, kelvin: float) -> float:
         """That of the hot sensor, the one that moves."""
@@ -123,4 +109,4 @@ class SensorPair:
 
     def diode_current(self) -> float | None:
         """The hot sensor's current in A if it is a diode, 0.0 if it is not, and None if that is unknown."""
-        return diode_current(self.hot.instrument, str(self.hot.id))
+        return diode_current(self.hot.controller, self.hot.id)

@@ -41,7 +41,7 @@ def assert_replays(make, instruments, script, link):
         Path("readings.csv").touch()
         bench.journal.open(Path("traffic.jsonl"), Path("readings.csv"))
         strike(bench, "garbled", link(bench.lab.wires), 0.01)
-        for rows in script(bench.drivers):
+        for rows in script(bench.roles):
             bench.journal.add_reading("", '{"event": "row", "t": 0, "step": 0}\n')
             original.append(rows)
     config, _ = load_config(Path("bench.toml"))

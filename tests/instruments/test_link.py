@@ -9,7 +9,7 @@ from pyvisa import VisaIOError
 from pyvisa.constants import StatusCode
 
 from coldguide.instruments import ReadingError
-from coldguide.instruments.link import Link, Manners
+from coldguide.instruments.link import Link, LinkSettings
 from coldguide.sim.clock import VirtualClock
 
 
@@ -32,7 +32,7 @@ class Slow:
 
 
 def link_to(instrument):
-    return Link("here", lambda: instrument, Manners("Echo", "ID?", "ECHO"), VirtualClock())
+    return Link("here", lambda: instrument, LinkSettings("Echo", "ID?", "ECHO"), VirtualClock())
 
 
 @settings(max_examples=1000)

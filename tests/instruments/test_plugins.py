@@ -25,9 +25,15 @@ THERMOMETER = {
 }
 HEATER = {"heater": {"model": "mylab-heater", "power_accuracy": "1 %"}}
 MORE = """
-from coldguide.instruments.heaters.keithley2400 import Keithley2400 as MyHeater
+from coldguide.instruments import HeaterReading, Keithley2400
+from coldguide.instruments.heaters.source_meter import SourceMeterHeater
 
-from coldguide.instruments import HeaterReading
+class MyHeater(SourceMeterHeater, Driver):
+    manners = Keithley2400.manners
+
+    def __init__(self, adapter, *, resistance, **link):
+        Driver.__init__(self, adapter, **link)
+        SourceMeterHeater.__init__(self, Keithley2400(adapter, **link), resistance)
 
 class Unmetered(Driver):
     # Its current is what it was last set to, which only it knows.

@@ -4,6 +4,8 @@ import contextlib
 
 from pymeasure.adapters import Adapter, ProtocolAdapter
 
+from coldguide import instruments
+from coldguide.instruments.lakeshore.controller import Controller
 from coldguide.sim.clock import VirtualClock
 
 
@@ -29,6 +31,13 @@ def dialogue(driver, pairs, *, second=None, **settings):
         settings[second] = _Addressed(adapter, f"{second}: ")
     yield driver(_Addressed(adapter, ""), clock=VirtualClock(), **settings)
     assert adapter._index == len(pairs), f"never sent: {pairs[adapter._index :]}"
+
+
+@contextlib.contextmanager
+def controller_dialogue(model, pairs):
+    """With the Lake Shore of that number, as a run holds it."""
+    with dialogue(getattr(instruments, f"LakeShore{model}"), list(pairs)) as instrument:
+        yield Controller(instrument)
 
 
 def setting(command, query, reply):

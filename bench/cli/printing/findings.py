@@ -8,9 +8,9 @@ from .terminal import line, show_warnings, table
 def show_findings(result: CheckResult, *, simulated: bool) -> None:
     rows = [(found.name, found.model, found.resource, _outcome(found)) for found in result.instruments]
     table(["", "Model", "Address", "Result"], rows, justify="left")
-    for resource, identity in {found.resource: found.identity for found in result.instruments}.items():
-        if identity:
-            line(f"{resource} is {identity}")
+    for found in {found.resource: found for found in result.instruments}.values():
+        line(f"{found.resource} is {found.identity or 'not identified'}")
+        line(f"  Its driver is {found.driver}")
     for found in result.instruments:
         if found.problem:
             line(f"{found.name}: {found.problem}")

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from ....analysis import InputError
-from ....instruments.heaters import voltmeters
-from ....instruments.heaters.accuracy import Range, Ranges, error_limit
+from ....instruments.heaters import source_meter, voltmeters
+from ....instruments.heaters.accuracy import Range, Ranges, Rating, error_limit
 from ....instruments.heaters.keithley2400 import Keithley2400
 from ....instruments.heaters.metering import Metering
-from ....instruments.heaters.supplies import SUPPLIES, Rating, Supply
+from ....instruments.heaters.supplies import SUPPLIES, Supply
 from ....instruments.lakeshore.output import choose_scale, current_errors
 from ..table import Fraction, Ohms, in_unit
 from .base import InstrumentTable
@@ -47,13 +47,13 @@ class Keithley2400Table(HeaterTable):
     terminals: Literal["front", "rear"] = "front"
 
     def power_tolerance(self, watts: float, max_power: float) -> float:
-        return Keithley2400.power_tolerance(watts, self.resistance)
+        return source_meter.power_tolerance(Keithley2400.rating, watts, self.resistance)
 
     def most_power(self, max_power: float) -> float:
-        return min(max_power, Keithley2400.most_power(self.resistance))
+        return min(max_power, source_meter.most_power(Keithley2400.rating, self.resistance))
 
     def driver(self, **link: Any) -> Keithley2400:
-        return Keithley2400(self.resource, resistance=self.resistance, terminals=self.terminals, **link)
+        return Keithley2400(self.resource, **link)
 
 
 class VoltmeterTable(InstrumentTable):
@@ -131,7 +131,7 @@ class SupplyTable(MeteredTable):
         return self.shunt_ohms + (self.lead_resistance or 0.0)
 
     def driver(self, **link: Any) -> Supply:
-        return SUPPLIES[self.model](self.resource, output=self.output, **link)
+        return SUPPLIES[self.model](self.resource, **link)
 
     def metering(self, max_power: float) -> Metering:
         error = _UNKNOWN_LEADS if self.lead_resistance is None else _KNOWN_LEADS * self.lead_resistance

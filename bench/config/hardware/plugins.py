@@ -64,7 +64,7 @@ class PluginTable(InstrumentTable):
             )
         # Only those that the plug-in itself names: the rest would reach VISA, which can load a library.
         parameters = inspect.signature(self.driver_type).parameters
-        reserved = {*inspect.signature(Driver).parameters, "visa_library"}
+        reserved = {"adapter", "clock", "listener", "connection", "visa_library"}
         known = [name for name, p in parameters.items() if name not in reserved and p.kind != p.VAR_KEYWORD]
         for key in self.options:
             if key not in known:

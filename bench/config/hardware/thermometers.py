@@ -6,8 +6,9 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from ....analysis.readers.sensor_curve import read_sensor_curve
-from ....instruments.lakeshore.controller import LakeShore
-from ....instruments.lakeshore.models import MODELS, Model
+from ....instruments.lakeshore.instrument import LakeShore
+from ....instruments.lakeshore.models import LAKE_SHORES, MODELS
+from ....instruments.lakeshore.traits import Model
 from ..attachments import AttachedFile
 from ..table import Kelvin, Table
 from .base import InstrumentTable
@@ -29,7 +30,7 @@ class LakeShoreTable(InstrumentTable):
         return MODELS[self.model]
 
     def driver(self, **link: Any) -> LakeShore:
-        return LakeShore(self.resource, model=self.model, **link)
+        return LAKE_SHORES[self.model](self.resource, **link)
 
 
 class ColdThermometerTable(LakeShoreTable):

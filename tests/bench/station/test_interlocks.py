@@ -12,8 +12,7 @@ from labs import manifest, traffic, watched_labs
 
 from coldguide.bench.procedures.thermal import ThermalProcedure
 from coldguide.bench.station.safe_state import make_safe
-from coldguide.instruments import InstrumentError
-from coldguide.instruments.heaters.keithley2400 import Keithley2400
+from coldguide.instruments import Heater, InstrumentError
 from coldguide.sim.clock import VirtualClock
 
 SLOW = {"thermal": {"powers": ["0.7 mW", "9 mW"]}, "sim": {"block_mass": "20 g"}}
@@ -138,7 +137,7 @@ def test_an_output_that_stays_on_raises_the_alarm_and_exits_1(cli):
 
 def test_one_failing_instrument_does_not_hold_up_another():
     calls = mock.Mock()
-    broken, sound = mock.Mock(spec=Keithley2400), mock.Mock(spec=Keithley2400)
+    broken, sound = mock.Mock(spec=Heater), mock.Mock(spec=Heater)
     broken.send_off.side_effect = broken.switch_off.side_effect = InstrumentError("gone")
     calls.attach_mock(broken, "broken")
     calls.attach_mock(sound, "sound")

@@ -1,8 +1,7 @@
 import pytest
 from dialogues import dialogue, said
 
-from coldguide.instruments import InstrumentError, SweepPlan
-from coldguide.instruments.analyzers.hp8757 import HP8757
+from coldguide.instruments import HP8757, InstrumentError, SweepPlan
 
 PLAN = SweepPlan(26.5e9, 40e9, points=101, averages=4, sweep_time=0.2, power_dbm=-3)
 SWEEPER = ("sweeper: OI", "08350B REV 1,5")
@@ -84,7 +83,7 @@ def test_a_frequency_that_the_sweeper_clamps_is_an_error():
     clamped = setting("FA13.250000GZ", "OPFA", "+8.40000E+09")
     with (
         talking(*PREPARE[:3], *clamped, *clamped) as analyzer,
-        pytest.raises(InstrumentError, match=r"reports 8\.4"),
+        pytest.raises(InstrumentError, match=r"reports 8400000000"),
     ):
         analyzer.prepare(PLAN)
 

@@ -1,8 +1,7 @@
 import pytest
 from dialogues import dialogue, said, setting
 
-from coldguide.instruments import InstrumentError, SweepPlan
-from coldguide.instruments.analyzers.network import KeysightPNA, RohdeSchwarzZVA
+from coldguide.instruments import InstrumentError, KeysightPNA, RohdeSchwarzZVA, SweepPlan
 
 PLAN = SweepPlan(26.5e9, 40e9, points=2, averages=4, sweep_time=0.2, power_dbm=-3)
 IDENTITY = ("*IDN?", "Agilent Technologies,N5242A,MY12345678,A.09.90.02")

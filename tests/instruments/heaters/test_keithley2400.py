@@ -1,8 +1,10 @@
+import contextlib
+
 import pytest
 from dialogues import dialogue, said
 
-from coldguide.instruments import InstrumentError
-from coldguide.instruments.heaters.keithley2400 import Keithley2400
+from coldguide.instruments import InstrumentError, Keithley2400
+from coldguide.instruments.heaters.source_meter import SourceMeterHeater, power_tolerance
 
 OFF = [("OUTPUT 0", None), ("OUTPUT?", "0")]
 PREPARE = [
@@ -34,8 +36,10 @@ def reading(volts, amps, status=0):
 ON = [*current("0.01"), ("OUTPUT 1", None), ("OUTPUT?", "1")]
 
 
+@contextlib.contextmanager
 def talking(*pairs):
-    return dialogue(Keithley2400, list(pairs), resistance=100.0)
+    with dialogue(Keithley2400, list(pairs)) as meter:
+        yield SourceMeterHeater(meter, 100.0)
 
 
 def test_power_is_set_from_the_measured_resistance_and_read_as_volts_times_amps():
@@ -91,7 +95,9 @@ def test_an_offset_on_a_tiny_power_is_neither_a_fault_nor_a_resistance(volts):
 
 def test_power_tolerance_follows_the_data_sheet():
     # 1 V within 0.012 % + 300 uV and 10 mA within 0.035 % + 600 nA, each spread evenly
-    assert Keithley2400.power_tolerance(0.01, 100) == pytest.approx(2 * ((4.2e-4**2 + 4.1e-4**2) / 3) ** 0.5)
+    assert power_tolerance(Keithley2400.rating, 0.01, 100) == pytest.approx(
+        2 * ((4.2e-4**2 + 4.1e-4**2) / 3) ** 0.5
+    )
 
 
 def test_reading_with_the_output_off_sends_nothing():
@@ -106,11 +112,14 @@ def test_no_power_without_a_limit():
 
 def test_off_must_be_read_back():
     stuck = [("OUTPUT 0", None), ("OUTPUT?", "1")]
-    with talking(*stuck, *stuck) as heater, pytest.raises(InstrumentError, match="did not take output = 0"):
+    with (
+        talking(*stuck, *stuck) as heater,
+        pytest.raises(InstrumentError, match="did not take source enabled = False"),
+    ):
         heater.switch_off()
 
 
 def test_a_setting_is_a_short_decimal():
-    with talking(*said(":SOURCE:CURRENT 0.3", ":SOURCE:CURRENT 1e-05")) as heater:
-        heater.source_current = 0.1 + 0.2
-        heater.source_current = 1e-5
+    with dialogue(Keithley2400, said(":SOURCE:CURRENT 0.3", ":SOURCE:CURRENT 1e-05")) as meter:
+        meter.source_current = 0.1 + 0.2
+        meter.source_current = 1e-5

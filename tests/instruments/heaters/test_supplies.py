@@ -1,5 +1,6 @@
 """Bench supplies and voltmeters, byte for byte, and the accuracy of the power that they give."""
 
+import contextlib
 from unittest import mock
 
 import pytest
@@ -7,9 +8,8 @@ from dialogues import dialogue, said, setting
 from models import KNOWN, SHUNT, VOLTMETER, own_output, supply
 
 from coldguide.bench.config.hardware import Instruments
-from coldguide.instruments import InstrumentError
-from coldguide.instruments.heaters.supplies import KeysightE3631A, KeysightE36312A
-from coldguide.instruments.heaters.voltmeters import HP34401A, Keithley2000
+from coldguide.instruments import HP34401A, InstrumentError, Keithley2000, KeysightE3631A, KeysightE36312A
+from coldguide.instruments.heaters.supply_output import SupplyOutput
 from coldguide.sim.clock import VirtualClock
 
 NO_ERROR = (":SYSTEM:ERROR?", '+0,"No error"')
@@ -21,6 +21,12 @@ E3631A_SET_UP = [
     *setting("INST:NSEL 2;:CURR 0.059", "INST:NSEL 2;:CURR?", "+5.90000000E-02"),
     NO_ERROR,
 ]
+
+
+@contextlib.contextmanager
+def one_output(driver, pairs, output):
+    with dialogue(driver, pairs) as instrument:
+        yield SupplyOutput(instrument, output)
 
 
 def test_an_e36312a_is_driven_on_one_output_alone():
@@ -39,7 +45,7 @@ def test_an_e36312a_is_driven_on_one_output_alone():
         *said("OUTPut 0, (@3)"),
         *off,
     ]
-    with dialogue(KeysightE36312A, pairs, output=3) as source:
+    with one_output(KeysightE36312A, pairs, output=3) as source:
         source.prepare(0.05, 103)
         source.drive(0.01)
         source.drive(1.0)
@@ -60,7 +66,7 @@ def test_an_e3631a_is_switched_with_no_channel_list():
         ("INST:NSEL 2;:MEAS:CURR?", "+1.04000000E-02"),
         *said("OUTPut 0"),
     ]
-    with dialogue(KeysightE3631A, pairs, output=2) as source:
+    with one_output(KeysightE3631A, pairs, output=2) as source:
         source.identify()
         source.prepare(0.05, 100)
         source.drive(0.01)
@@ -70,7 +76,7 @@ def test_an_e3631a_is_switched_with_no_channel_list():
 
 def test_an_e3631a_does_not_bring_its_other_outputs_on():
     with (
-        dialogue(KeysightE3631A, [E3631A_IDENTITY, ("INST:NSEL 1;:VOLT?", "+5.0E+00")], output=2) as source,
+        one_output(KeysightE3631A, [E3631A_IDENTITY, ("INST:NSEL 1;:VOLT?", "+5.0E+00")], output=2) as source,
         pytest.raises(InstrumentError, match=r"output 1 .* is set to 5 V"),
     ):
         source.identify()
@@ -94,10 +100,10 @@ def test_a_voltmeter_is_put_on_dc_volts_and_an_overload_is_no_reading(driver, id
     ]
     with dialogue(driver, pairs) as meter:
         meter.identify()
-        meter.prepare()
-        assert meter.read_volts() == 0.2645751
+        meter.measure_voltage()
+        assert meter.voltage == 0.2645751
         with pytest.raises(InstrumentError, match="overloaded"):
-            meter.read_volts()
+            _ = meter.voltage
 
 
 @pytest.mark.parametrize(("address", "first"), [("ASRL3::INSTR", ["SYST:REM"]), ("GPIB0::22::INSTR", [])])

@@ -7,13 +7,12 @@ from types import SimpleNamespace
 import benches
 import models
 import pytest
-from dialogues import dialogue
+from dialogues import controller_dialogue
 
 from coldguide.bench.config.loading import load_config
 from coldguide.bench.station.station import SimulatedStation
 from coldguide.instruments import ReadingError
 from coldguide.instruments.guards import GuardedThermometer
-from coldguide.instruments.lakeshore.controller import LakeShore
 from coldguide.instruments.lakeshore.sensors import Sensor, SensorPair
 
 IDENTITY = ("*IDN?", "LSCI,MODEL336,LSA165V/#######,2.7")
@@ -22,7 +21,7 @@ DIODE = ("INTYPE? A", "1,0,0,0,1")
 
 @contextlib.contextmanager
 def talking(model, hot, *pairs):
-    with dialogue(LakeShore, list(pairs), model=f"lakeshore-{model}") as instrument:
+    with controller_dialogue(model, pairs) as instrument:
         cold = instrument.model.inputs[1]
         yield SensorPair(Sensor(instrument, hot, "hot"), Sensor(instrument, cold, "cold"))
 
@@ -77,7 +76,7 @@ def test_an_answer_that_does_not_come_in_time_is_not_taken_for_a_temperature(kin
     faults = [benches.fault(kind, "thermometer", 0, 1.2)]
     with simulated({}, cryostat="diodes", faults=faults) as thermometer:
         assert thermometer.diode_current() is None
-        thermometer.hot.instrument.clock.sleep(10)
+        thermometer.hot.controller.clock.sleep(10)
         assert thermometer.read_temperatures().hot == pytest.approx(4.46, abs=0.02)
         assert thermometer.diode_current() == 10e-6
 

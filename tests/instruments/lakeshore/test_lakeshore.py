@@ -1,12 +1,11 @@
 import contextlib
 
 import pytest
-from dialogues import dialogue
+from dialogues import controller_dialogue
 from models import write_curve
 
 from coldguide.analysis.readers.sensor_curve import read_sensor_curve
 from coldguide.instruments import ReadingError
-from coldguide.instruments.lakeshore.controller import LakeShore
 from coldguide.instruments.lakeshore.sensors import Sensor, SensorPair
 
 IDENTITY = ("*IDN?", "LSCI,MODEL336,LSA165V/#######,2.7")
@@ -15,7 +14,7 @@ COLD = [("KRDG? B", "+4.0021"), ("RDGST? B", "000")]
 
 @contextlib.contextmanager
 def talking(*pairs, model=336, curve=None):
-    with dialogue(LakeShore, list(pairs), model=f"lakeshore-{model}") as instrument:
+    with controller_dialogue(model, pairs) as instrument:
         hot, cold = instrument.model.inputs[:2]
         yield SensorPair(Sensor(instrument, hot, "hot", curve), Sensor(instrument, cold, "cold"))
 

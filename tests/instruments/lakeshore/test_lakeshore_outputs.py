@@ -1,11 +1,10 @@
 """What is sent to a controller's outputs, byte for byte."""
 
 import pytest
-from dialogues import dialogue, said, setting
+from dialogues import controller_dialogue, said, setting
 
 from coldguide.instruments import InstrumentError
 from coldguide.instruments.lakeshore.base_loop import BaseLoop
-from coldguide.instruments.lakeshore.controller import LakeShore
 from coldguide.instruments.lakeshore.models import MODELS
 from coldguide.instruments.lakeshore.output import HeaterOutput, choose_scale
 
@@ -15,7 +14,7 @@ def identity(model):
 
 
 def talking(model, *pairs):
-    return dialogue(LakeShore, list(pairs), model=f"lakeshore-{model}")
+    return controller_dialogue(model, pairs)
 
 
 def changed(name, old, new, output="1"):

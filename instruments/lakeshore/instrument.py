@@ -1,0 +1,104 @@
+"""What every Lake Shore driver has.
+
+PyMeasure's drivers are not used: they send ``RANGE 1,0`` for "off" to every model, and take a bad sensor's
+0 K for a temperature.
+"""
+
+import contextlib
+import logging
+import re
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pyvisa.constants import Parity, StopBits
+
+from ..builtin import BuiltInDriver
+from ..link import LinkSettings
+from .channels import Input, Output
+from .traits import Model
+
+log = logging.getLogger(__name__)
+log.addHandler(logging.NullHandler())
+
+_SERIAL = {"data_bits": 7, "parity": Parity.odd, "stop_bits": StopBits.one}
+_ERRORS = {4: "query error", 8: "device error", 16: "execution error", 32: "command error"}
+_TO_OUTPUT = re.compile(r"\b(RANGE|MOUT|SETP|PID) +(\d)", re.IGNORECASE)
+
+
+class LakeShore(BuiltInDriver):
+    """A subclass gives its ``model``, and gets its identity, serial settings and channels from that."""
+
+    model: ClassVar[Model]
+    channels: dict[str | int, Any]
+    connection: ClassVar[dict[str, Any]] = {
+        "read_termination": "\n",
+        "write_termination": "\r\n",
+        "timeout": 700,
+    }
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        if model := vars(cls).get("model"):
+            name, identity = f"Lake Shore {model.number}", rf"^LSCI, *MODEL{model.number}"
+            cls.link_settings = LinkSettings(name, "*IDN?", identity, silence=0.05)
+            cls.connection = {**cls.connection, "asrl": {**_SERIAL, "baud_rate": model.baud_rate}}
+            for each in model.inputs:
+                setattr(
+                    cls, f"input_{each}", cls.ChannelCreator(Input, int(each) if each.isdigit() else each)
+                )
+            for each in model.outputs:
+                setattr(cls, f"output_{each}", cls.ChannelCreator(Output, each))
+        super().__init_subclass__(**kwargs)
+
+    if TYPE_CHECKING:  # the channels, which a type checker cannot see
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def write(self, command: str, **kwargs: Any) -> None:
+        """Send a command. Before the first to an output, it checks the model at an address that it opened
+        itself: ``RANGE 1,0`` is "off" on a 336, and may be range 1 on a 340."""
+        if settings := _TO_OUTPUT.findall(command):
+            if not (self.link.identified or self.link.borrowed):
+                self.identify()
+            self._driven.update(
+                int(first) if self.model.names_output(name.upper()) else 1 for name, first in settings
+            )
+        super().write(command, **kwargs)
+
+    def heater_off(self, *outputs: int) -> None:
+        """Switch off the heater outputs with these numbers, or else all of them, and read that back.
+
+        Raises ``InstrumentError`` unless each is known to be off. Each is tried, even if another fails.
+        """
+        for output in outputs:
+            self.model.check_output(output)
+        with contextlib.ExitStack() as each:
+            for output in reversed(outputs or tuple(self.model.outputs)):
+                each.callback(self._switch_off, output)
+
+    def shutdown(self) -> None:
+        """Switch off each heater output whose range, manual output, setpoint or gains this driver has set.
+        Any other may be running the cryostat, and is left alone."""
+        if driven := sorted(self._driven & self.model.outputs.keys()):
+            self.heater_off(*driven)
+        super().shutdown()
+
+    def check_errors(self) -> list[str]:
+        """Read and clear the event register, and log and return the kinds of error that it held."""
+        events = self.link.query("*ESR?", int)
+        errors = [text for bit, text in _ERRORS.items() if events & bit]
+        for error in errors:
+            log.error("%s: %s", self.name, error)
+        return errors
+
+    def clear(self) -> None:
+        """Clear the event register."""
+        self.write("*CLS")
+
+    @cached_property
+    def _driven(self) -> set[int]:
+        return set()
+
+    def _switch_off(self, output: int) -> None:
+        channel = self.channels[output]
+        self.confirm("_range", 0, of=channel)
+        self._driven.discard(output)
