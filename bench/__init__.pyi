@@ -14,7 +14,7 @@ from .gui import open_window as open_window
 from .report.design.result import DesignResult as DesignResult
 from .report.export import export_fit as export_fit
 from .report.export import export_run as export_run
-from .report.writing import write_fit_report as write_fit_report
-from .report.writing import write_report as write_report
+from .report.page.writing import write_fit_report as write_fit_report
+from .report.page.writing import write_report as write_report
 from .runs.result import RunResult as RunResult
 from .station.operator import Operator as Operator

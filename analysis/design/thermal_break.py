@@ -1,39 +1,35 @@
 """A waveguide between two temperatures, of a length that is still to be chosen."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..errors import InputError, require_positive, suggestion
-from ..theory.materials import Material, get_material
-from ..theory.section import USUAL_WALL, Section
-from ..theory.waveguides import Waveguide, propagating, wall_loss
+from ..errors import InputError, require_positive
+from ..theory.section import Section
+from ..theory.waveguides import propagating, wall_loss
 from ..type_checks import type_checked
-from . import remarks
-from .noise import CONVENTIONS, added_noise, noise_along, noise_temperature, running_total
-from .plating import Plating
-from .residual import resistivity_gap
+from .noise import added_noise, noise_along, noise_temperature, running_total
+from .notes import design_notes
 from .results import Design, Factor, LengthRange
-from .roughness import Roughness, wall_resistance
+from .roughness import wall_resistance
 from .skin import equivalent_conductivity, rf_conductivity
+from .specification import GIVE_CONDUCTIVITY, OPAQUE_DB, Specification
+from .warnings import design_warnings
 
-OPAQUE_DB = 2000.0  # beyond about 3000 dB, noise referred to the input overflows a float
 _SHORTEST = 1e-9
 _POINTS = 501
 _LEVEL = 1e-6  # ends closer than this share of their temperature have a straight profile
 _NUDGE = 1e-6
 _THEORY = Factor(1.0)
-_STAND_IN = "give the wall's conductivity in S/m (--conductivity)"
 
 
 @type_checked
 @dataclass(frozen=True)
-class ThermalBreak:
+class ThermalBreak(Specification):
     """A guide with its ends at ``hot`` and ``cold`` kelvin. ``frequencies`` default to the band's edges.
 
     ``conductivity`` in S/m replaces the wall material's at every temperature. ``loss_db`` replaces the whole
@@ -41,67 +37,19 @@ class ThermalBreak:
     Without a resistivity there is still the heat and the profile, and ``why_no_loss`` names the cause.
     """
 
-    guide: Waveguide
-    _: KW_ONLY
-    hot: float
-    cold: float
-    frequencies: Sequence[float] | Floats | None = None
-    wall: float = USUAL_WALL
-    material: Material = field(default_factory=lambda: get_material("ss304"))
-    noise: str = "rayleigh-jeans"
-    plating: Plating | None = None
-    roughness: Roughness | None = None
-    thermal_factor: Factor | None = None
-    loss_factor: Factor | None = None
-    conductivity: float | None = None
-    loss_db: float | None = None
-
     def __post_init__(self) -> None:
-        if self.hot < self.cold:
-            raise InputError(f"the hot end, {self.hot:g} K, is below the cold end, {self.cold:g} K")
-        if self.noise not in CONVENTIONS:
-            raise InputError(
-                f"unknown noise convention {self.noise!r}; {suggestion(self.noise, CONVENTIONS)}"
-            )
-        if self.roughness and self.loss_factor:
-            raise InputError("a loss factor already includes the wall's roughness; give one or the other")
-        if self.conductivity is not None:
-            require_positive("the conductivity", self.conductivity)
-        if self.loss_db is not None:
-            if not 0 <= self.loss_db <= OPAQUE_DB:
-                raise InputError(f"the loss must be from 0 to {OPAQUE_DB:g} dB, not {self.loss_db:g} dB")
-            if self.roughness or self.loss_factor or self.conductivity:
-                raise InputError(
-                    "a given loss leaves no use for a roughness, a loss factor or a conductivity"
-                )
+        super().__post_init__()
         self._heat_metres(self.cold, self.hot)  # refuses a bad wall, or an end outside a curve
-        propagating(self.guide, self._asked_frequency)
-
-    @cached_property
-    def frequency(self) -> Floats:
-        """The frequencies in Hz that results are given at. There are none if the loss cannot be known."""
-        return np.empty(0) if self.why_no_loss else self._asked_frequency
-
-    @cached_property
-    def why_no_loss(self) -> str | None:
-        """Names the resistivity that the loss lacks, the plating's or the wall's. None if it lacks none."""
-        if self.loss_db is not None:
-            return None
-        if self.plating and (gap := resistivity_gap(self.plating.metal, self.cold, self.hot)):
-            return f"for the plating, {gap}"
-        if self.conductivity is None and (gap := resistivity_gap(self.material, self.cold, self.hot)):
-            return f"{gap}; {_STAND_IN}"
-        return None
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The curves and models that the results rest on."""
-        return tuple(remarks.notes(self))
+        return tuple(design_notes(self))
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the results."""
-        return tuple(remarks.warnings(self))
+        return tuple(design_warnings(self))
 
     def attenuation(self, frequency: ArrayLike, kelvin: ArrayLike) -> Floats:
         """Loss in dB/m where the wall is at that temperature, with plating, roughness and the loss factor."""
@@ -185,11 +133,6 @@ class ThermalBreak:
             longest_u = longest * _relative_u(self.loss_factor)
         return LengthRange(shortest, shortest_u, longest, longest_u)
 
-    @property
-    def _asked_frequency(self) -> Floats:
-        asked = self.guide.band if self.frequencies is None else self.frequencies
-        return np.array(asked, dtype=float).ravel()
-
     @cached_property
     def _plating_metre(self) -> Section | None:
         plating = self.plating
@@ -229,7 +172,7 @@ class ThermalBreak:
         try:
             return rf_conductivity(self.material, frequency, kelvin)
         except InputError as error:
-            raise InputError(f"{error}; {_STAND_IN}") from None
+            raise InputError(f"{error}; {GIVE_CONDUCTIVITY}") from None
 
 
 def _relative_u(factor: Factor | None) -> float:

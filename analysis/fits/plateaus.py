@@ -36,7 +36,7 @@ class Hold:
     cold: float
     hot: float
     noise: float = 0.0
-    doubt: float = 0.0
+    margin: float = 0.0
     to_go: float = math.inf
     moved: float = math.inf
     creeping: bool = False
@@ -112,7 +112,7 @@ def _judge(
     # At one power the hot end follows the cold one by k(cold) / k(hot), and k is about proportional to T.
     follows = min(abs(hold.cold / hold.hot), 1.0) if hold.hot else 1.0
     rise = abs(hold.hot - hold.cold)
-    to_go, doubt = min(
+    to_go, margin = min(
         _to_go(values, horizon, rise) for values in (hot[tail], hot[tail] - follows * cold[tail])
     )
     if (power[tail] > 0).all():  # where a loop holds the temperature, it is the power that settles
@@ -120,10 +120,10 @@ def _judge(
     noise = (
         math.hypot(standard_error(hot[last]), follows * standard_error(cold[last]))
         if width > 2
-        else doubt / 5
+        else margin / 5
     )
     moved = abs(hold.hot - float(hot[before].mean())) if jumped else math.inf
-    return dataclasses.replace(hold, noise=noise, doubt=doubt, to_go=to_go, moved=moved)
+    return dataclasses.replace(hold, noise=noise, margin=margin, to_go=to_go, moved=moved)
 
 
 def _to_go(tail: Floats, horizon: float, rise: float) -> tuple[float, float]:
@@ -134,23 +134,23 @@ def _to_go(tail: Floats, horizon: float, rise: float) -> tuple[float, float]:
     """
     windows = tail.reshape(_WINDOWS, -1)
     first, second, third = np.diff(windows.mean(axis=1)).tolist()
-    doubt = max(_SIGMAS * math.sqrt(2) * _window_noise(windows), _resolution(windows[2:].ravel(), rise))
-    if abs(third) <= doubt:
+    margin = max(_SIGMAS * math.sqrt(2) * _window_noise(windows), _resolution(windows[2:].ravel(), rise))
+    if abs(third) <= margin:
         total = first + second + third
         drifting = (
-            abs(total) > doubt and abs(first) < 2 * abs(second + third) and abs(second + third) > doubt / 2
+            abs(total) > margin and abs(first) < 2 * abs(second + third) and abs(second + third) > margin / 2
         )
         return (
-            abs(second + third) / 2 * horizon if drifting and abs(second) < 2 * doubt else abs(third)
-        ), doubt
+            abs(second + third) / 2 * horizon if drifting and abs(second) < 2 * margin else abs(third)
+        ), margin
     if first * second < 0 and second * third < 0:  # it wanders, and goes nowhere
-        return abs(third), doubt
+        return abs(third), margin
     if second * third <= 0 or abs(third) >= abs(second):
-        return abs(third) * horizon, doubt
+        return abs(third) * horizon, margin
     shrink = third / second
     expected = abs(second) * min(second / first, 1.0) if first * second > 0 else 0.0
     drift = abs(third) - expected
-    return abs(third) * min(shrink / (1 - shrink), horizon) + drift * horizon * (drift > doubt), doubt
+    return abs(third) * min(shrink / (1 - shrink), horizon) + drift * horizon * (drift > margin), margin
 
 
 def _window_noise(windows: Floats) -> float:
@@ -177,9 +177,9 @@ def why_unsteady(hold: Hold, rise: float, heated: bool) -> str | None:
         return f"it has under {FEWEST_ROWS} rows"
     if hold.creeping and heated:
         return "the power was still changing"
-    if hold.to_go > max(_TOLERANCE * rise, hold.doubt):
+    if hold.to_go > max(_TOLERANCE * rise, hold.margin):
         return f"it had not settled, with some {hold.to_go:.2g} K to go"
-    if hold.doubt > _NOISIEST * rise or (heated and hold.moved < 10 * hold.doubt):
+    if hold.margin > _NOISIEST * rise or (heated and hold.moved < 10 * hold.margin):
         return "it is too short or too noisy to show that it had settled"
     return None
 

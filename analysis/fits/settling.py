@@ -97,11 +97,11 @@ def judge(history: History, follows: float, resolution: float, stepped_from: flo
     earlier, later = np.abs(np.diff(hot)).tolist()
     noise = 4 * standard_error(tail[len(tail) // 3 :, 1])  # two sigma of the change between two windows
     # Two drifts of opposite sign cancel for a moment, but not in both pairs of windows.
-    change, doubt = max(later, earlier / 4), max(noise, resolution)
+    change, margin = max(later, earlier / 4), max(noise, resolution)
     slowest = max(_HOUR / (times[2] - times[1]), 1.0)
-    if change + doubt > _DECAYED * abs(hot[2] - stepped_from):
-        to_go = (change + doubt) * slowest
+    if change + margin > _DECAYED * abs(hot[2] - stepped_from):
+        to_go = (change + margin) * slowest
     else:
         own = max(change - follows * float(np.ptp(cold)), 0.0)
-        to_go = own * (slowest if own > doubt else 1.0) + doubt
+        to_go = own * (slowest if own > margin else 1.0) + margin
     return Steadiness(tail[-len(tail) // 3 :], float(to_go))

@@ -218,7 +218,7 @@ def _from_raw_log(rows: Rows, power: Floats, cold: Floats, hot: Floats) -> Heate
 
 
 def _from_steps(rows: Rows, power: Floats, cold: Floats, hot: Floats) -> HeaterSteps:
-    _doubt_repeats(rows, power, hot - cold)
+    _warn_of_repeats(rows, power, hot - cold)
     try:
         steps, heated = less_offset(power, cold, hot, np.zeros(len(power)))
     except InputError as error:
@@ -231,7 +231,7 @@ def _from_steps(rows: Rows, power: Floats, cold: Floats, hot: Floats) -> HeaterS
     return steps
 
 
-def _doubt_repeats(rows: Rows, power: Floats, rise: Floats) -> None:
+def _warn_of_repeats(rows: Rows, power: Floats, rise: Floats) -> None:
     """Rows at one power and at different temperatures were not all steady."""
     edges = _runs(power)
     highest, lowest = np.maximum.reduceat(rise, edges[:-1]), np.minimum.reduceat(rise, edges[:-1])

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from ...analysis import Factor, InputError, LossFit, ThermalBreak, ThermalFit
 from ...analysis.arrays import Floats
-from ...analysis.design.remarks import below_the_table
 from ...analysis.design.residual import dc_conductivity
 from ...analysis.design.skin import rf_conductivity
+from ...analysis.design.warnings import below_the_table
 from ...analysis.fits.loss.factor import CONDUCTIVITY
 from ...analysis.fits.thermal.fit import REFERENCE_CURVE
 from ...analysis.uncertainty.budget import total_u
@@ -55,11 +55,11 @@ def _factor(link: ThermalBreak, run: RunResult) -> Factor:
     fit = run.fit
     if fit is None or fit.factor <= 0:
         raise InputError(f"{run.run} has no factor above zero to design with")
-    doubts = [*_mismatches(link, run), *run.warnings]
+    warnings = [*_mismatches(link, run), *run.warnings]
     if isinstance(fit, LossFit):
-        basis = _loss_basis(link, run, fit, doubts)
+        basis = _loss_basis(link, run, fit, warnings)
     else:
-        basis = _thermal_basis(link, run, fit, doubts)
+        basis = _thermal_basis(link, run, fit, warnings)
     kept = tuple(term for term in fit.budget if term.name != basis.cancelled)
     name = " ".join([str(run.run), *(f"[{label}]" for label in run.labels)])
     omission = f"; the {basis.cancelled} term of its budget cancels" if kept != fit.budget else ""
@@ -67,21 +67,23 @@ def _factor(link: ThermalBreak, run: RunResult) -> Factor:
         basis.scale * fit.factor,
         basis.scale * total_u(kept),
         source=f"from {name} ({run.section.guide.name}, {basis.origin}{omission})",
-        warnings=tuple(f"{run.run}: {doubt}" for doubt in doubts),
+        warnings=tuple(f"{run.run}: {warning}" for warning in warnings),
         measured_at=basis.measured_at,
     )
 
 
-def _thermal_basis(link: ThermalBreak, run: RunResult, fit: ThermalFit, doubts: list[str]) -> _Basis:
+def _thermal_basis(link: ThermalBreak, run: RunResult, fit: ThermalFit, warnings: list[str]) -> _Basis:
     low, high = float(fit.cold.min()), float(fit.hot.max())
     kelvin, theirs = np.geomspace(low, high, 50).clip(low, high), run.section.material
     same = _agree(link.material.thermal_conductivity, theirs.thermal_conductivity(kelvin), kelvin)
     if not same and theirs.title == link.material.title:
-        doubts.append(f"it was fitted against other values of {theirs.title}; its factor may not carry over")
+        warnings.append(
+            f"it was fitted against other values of {theirs.title}; its factor may not carry over"
+        )
     return _Basis(f"{low:.3g} K to {high:.3g} K", REFERENCE_CURVE if same else None)
 
 
-def _loss_basis(link: ThermalBreak, run: RunResult, fit: LossFit, doubts: list[str]) -> _Basis:
+def _loss_basis(link: ThermalBreak, run: RunResult, fit: LossFit, warnings: list[str]) -> _Basis:
     """A fit may be against a typed conductivity, and has no anomalous skin effect.
 
     Left as it was, its factor would count either difference from the design's theory twice.
@@ -94,9 +96,9 @@ def _loss_basis(link: ThermalBreak, run: RunResult, fit: LossFit, doubts: list[s
         same = _agree(partial(dc_conductivity, link.material), fitted, kelvin)
         try:
             ours = float(rf_conductivity(run.section.material, frequency, kelvin))
-            doubts.extend(below_the_table(run.section.material, kelvin))
+            warnings.extend(below_the_table(run.section.material, kelvin))
         except InputError as error:
-            doubts.append(f"its factor stays against {fitted:.4g} S/m, as {error}")
+            warnings.append(f"its factor stays against {fitted:.4g} S/m, as {error}")
     else:
         same = math.isclose(link.conductivity, fitted, rel_tol=_SAME_REFERENCE)
     origin = f"{kelvin:g} K, against {ours:.4g} S/m"
@@ -116,13 +118,13 @@ def _agree(curve: Callable[[ArrayLike], Floats], values: ArrayLike, kelvin: Arra
 
 def _mismatches(link: ThermalBreak, run: RunResult) -> Iterator[str]:
     sample, guide = run.section, link.guide
-    doubt = f"its {run.kind} factor may not carry over"
+    consequence = f"its {run.kind} factor may not carry over"
     if not np.allclose([sample.guide.a, sample.guide.b], [guide.a, guide.b], rtol=_SAME_SIZE, atol=0):
-        yield f"measured on another size, {sample.guide.name}, not {guide.name}; {doubt}"
+        yield f"measured on another size, {sample.guide.name}, not {guide.name}; {consequence}"
     if sample.material.title != link.material.title:
-        yield f"measured on another material, {sample.material.title}, not {link.material.title}; {doubt}"
+        yield f"measured on another material, {sample.material.title}, not {link.material.title}; {consequence}"
     if run.kind == "thermal" and not math.isclose(sample.wall, link.wall, rel_tol=_SAME_SIZE):
-        yield f"measured on a wall of {sample.wall * 1e3:g} mm, not {link.wall * 1e3:g} mm; {doubt}"
+        yield f"measured on a wall of {sample.wall * 1e3:g} mm, not {link.wall * 1e3:g} mm; {consequence}"
 
 
 def _combined(factors: Sequence[Factor]) -> Factor:

@@ -16,8 +16,8 @@ from ..config.schema import Config
 from ..errors import MeasurementError, Stopped
 from ..procedures.base import Sitting
 from ..procedures.choice import build_procedure
+from ..report.page.writing import discard_own_report, write_own_report
 from ..report.subject import Subject
-from ..report.writing import discard_own_report, write_own_report
 from ..runs import records
 from ..runs.evaluation import evaluate
 from ..runs.files import write_atomically, write_failure, write_json

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit, fit_lengths
 from ..report.export import export_fit, point_columns
-from ..report.points import Fit
+from ..report.means import Fit
 from ..report.saving import protect_inputs
 from ..report.wording import describe_sample, labelled
 from ..runs.result import fit_summary
@@ -32,7 +32,8 @@ class Outputs:
         self, fit: Fit, section: Section, name: str, origin: Sequence[str], labels: Sequence[str] = ()
     ) -> None:
         if self.plot:
-            from ..report.plots import fit_figure, save_figure
+            from ..report.plots.files import save_figure
+            from ..report.plots.fit import fit_figure
 
             save_figure(fit_figure(fit, section, name, labels), self.plot)
         if self.report:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 from pymeasure.experiment import Parameter, Procedure
 
-from ..report.readings import extremes
+from ..report.plots.thinning import extremes
 from ..runs.records import SWEEP_COLUMNS, THERMAL_COLUMNS
 from .form import ConfigForm
 

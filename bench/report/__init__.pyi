@@ -1,2 +1,2 @@
-from .writing import write_fit_report as write_fit_report
-from .writing import write_report as write_report
+from .page.writing import write_fit_report as write_fit_report
+from .page.writing import write_report as write_report

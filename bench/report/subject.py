@@ -10,7 +10,7 @@ from ..runs.evaluation import beside_stored, evaluate, with_difference_told
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
 from ..runs.thermal_readings import require_readings
-from .points import Fit
+from .means import Fit
 from .wording import describe_sample, labelled
 
 Run = str | PathLike[str] | RunResult
@@ -38,8 +38,9 @@ class Subject:
     @classmethod
     def of_run(cls, run: Run) -> "Subject":
         stored = StoredRun.open(run.run if isinstance(run, RunResult) else Path(run))
-        require_readings(stored)
-        own, _ = evaluate(stored, stored.config.sample.section, stored.config.loss)
+        own, problem = evaluate(stored, stored.config.sample.section, stored.config.loss)
+        if problem:  # a run with nothing to fit still gets a report, but not one whose readings are lost
+            require_readings(stored)
         if isinstance(run, RunResult):
             return cls.of_result(stored, run, refitted=_answer(run) != _answer(own))
         return cls.of_result(stored, with_difference_told(beside_stored(stored, own)))

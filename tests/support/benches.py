@@ -79,7 +79,7 @@ class Quiet(Operator):
 
 def without_pictures():
     """A patch that leaves a report's plots out, since drawing takes longer than a short simulated run."""
-    return mock.patch("coldguide.bench.report.pictures._drawn", return_value={})
+    return mock.patch("coldguide.bench.report.page.pictures._drawn", return_value={})
 
 
 def simulate(path, out=None, operator=None):

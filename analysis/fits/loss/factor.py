@@ -13,10 +13,10 @@ from ...type_checks import type_checked
 from ...uncertainty.budget import Term, Uncertain, budget_of, statistical_u, total_u, unknown_error
 from ...uncertainty.tolerances import Tolerances, within
 from ..sweeps import Sweep, span
-from .doubts import curve_doubts, setup_doubts
 from .glitches import find_glitches
 from .ripple import phase_constant
 from .scatter import slope_error
+from .warnings import curve_warnings, setup_warnings
 
 # Names of budget terms that a fit of several lengths has to tell apart.
 LENGTH, INNER_SIZE, CONDUCTIVITY = "length", "inner sizes", "conductivity"
@@ -118,8 +118,8 @@ def fit_loss(
     reflection = None if sweep.reflection_db is None else sweep.reflection_db[inside]
     warnings = [
         *sweep.notes,
-        *curve_doubts(frequency[~glitch], x, y, factor, total_u(budget_of(reading_error))),
-        *setup_doubts(guide, frequency, reflection, glitch),
+        *curve_warnings(frequency[~glitch], x, y, factor, total_u(budget_of(reading_error))),
+        *setup_warnings(guide, frequency, reflection, glitch),
     ]
     return LossFit(
         factor=factor,

@@ -12,10 +12,10 @@ from ...theory.waveguides import wall_loss
 from ...type_checks import type_checked
 from ...uncertainty.budget import Uncertain, budget_of, total_u, unknown_error
 from ..sweeps import span
-from .doubts import SIGNIFICANT
 from .factor import CONDUCTIVITY, INNER_SIZE, LENGTH, LossFactor, LossFit, factor_per_db
 from .ripple import phase_constant
 from .scatter import NOISE, RIPPLE, slope_error
+from .warnings import SIGNIFICANT
 
 _SHARED = (CONDUCTIVITY, INNER_SIZE)  # the samples are taken to be cut from one tube
 _SAME = 1e-3
@@ -83,7 +83,7 @@ def fit_lengths(fits: Sequence[LossFit]) -> LengthsFit:
         points=sum(fit.points for fit in fits),
         conductivity=first.conductivity,
         reference=first.reference,
-        warnings=(*warnings, *_doubts(fits, factor, measured_u, flange, flange_u)),
+        warnings=(*warnings, *_line_warnings(fits, factor, measured_u, flange, flange_u)),
         flange_db=flange,
         flange_u_db=flange_u,
         frequency=middle,
@@ -143,7 +143,7 @@ def _excess_scatter(misses: Floats) -> float:
     return math.sqrt(chi_squared / freedom - 1)
 
 
-def _doubts(
+def _line_warnings(
     fits: Sequence[LossFit], factor: float, measured_u: float, flange: float, flange_u: float
 ) -> Iterator[str]:
     if factor < -SIGNIFICANT * measured_u:

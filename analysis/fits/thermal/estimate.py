@@ -16,7 +16,7 @@ from ...uncertainty.budget import Term
 from ...uncertainty.tolerances import COVERAGE_FACTOR, Tolerances
 from . import trends
 from .balance import Balance
-from .fit import Closure, ThermalFit, cautions, fit_of, sample_errors
+from .fit import Closure, ThermalFit, fit_of, point_warnings, sample_errors
 from .point_errors import (
     CLOSURE,
     FROM_READINGS,
@@ -92,7 +92,11 @@ def fit_record(
         offset_u=offset[1] if offset else None,
         closures=closures,
     )
-    warnings = (*cautions(section.material, fit.factor, points, read), *fit.warnings, *_doubts(fit))
+    warnings = (
+        *point_warnings(section.material, fit.factor, points, read),
+        *fit.warnings,
+        *_balance_warnings(fit),
+    )
     fit = dataclasses.replace(fit, warnings=warnings)
     own = np.hstack([moves for name, moves in errors if name in FROM_READINGS])
     return Estimate(fit, heater, np.linalg.norm(own, axis=1) / points.per_hot)
@@ -150,7 +154,7 @@ def _weighed(
     return fit_of(section, points, factor, budget, own_u, chi_squared, warnings)
 
 
-def _doubts(fit: ThermalFit) -> Iterator[str]:
+def _balance_warnings(fit: ThermalFit) -> Iterator[str]:
     if fit.offset and abs(fit.offset) > USUAL_OFFSET:
         yield f"the hot sensor reads {fit.offset:+.3g} K from the cold one; see that each has its own curve"
     for each in fit.closures:

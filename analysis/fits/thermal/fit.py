@@ -119,8 +119,10 @@ def fit_thermal(
 
     noise, settling = points.per_hot * read.temperature_u, points.per_hot * read.settling_u
     own_u = np.hypot(noise, settling)
-    doubt = sum((heat / points.conducted) ** 2 for heat in points.corrections.values())
-    weights = 1 / (_POINT_FLOOR**2 + own_u**2 + doubt * (tolerances.corrections / COVERAGE_FACTOR) ** 2)
+    corrected_squared = sum((heat / points.conducted) ** 2 for heat in points.corrections.values())
+    weights = 1 / (
+        _POINT_FLOOR**2 + own_u**2 + corrected_squared * (tolerances.corrections / COVERAGE_FACTOR) ** 2
+    )
     weights /= weights.sum()
     factor = float(weights @ points.ratios)
     residuals = points.ratios / factor - 1
@@ -143,7 +145,7 @@ def fit_thermal(
     budget = budget_of(factor * (1 + sum(errors)))
 
     material = section.material
-    warnings = cautions(material, factor, points, read)
+    warnings = point_warnings(material, factor, points, read)
     chi_squared = missed(trends.NEGLIGIBLE) if judged else None
     if trends.unlikely(missed(_UNJUDGED_FLOOR) if chi_squared is None else chi_squared, count):
         warnings.append(
@@ -213,7 +215,7 @@ def _tolerated(
             yield "sensor calibration", pattern * tolerance
 
 
-def cautions(material: Material, factor: float, points: Points, read: Readings) -> list[str]:
+def point_warnings(material: Material, factor: float, points: Points, read: Readings) -> list[str]:
     warnings = []
     if len(points.hot) == 1:
         warnings.append("one point cannot show whether the sample follows the reference curve")

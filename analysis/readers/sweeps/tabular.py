@@ -50,7 +50,7 @@ def parse_tables(parts: list[Part], layout: Layout) -> Sweep:
     rows.require("frequency", rows["frequency"] >= 0, "is not a frequency")
     transmission = _loss(rows, signal) if signal.role.name == "loss" else _transmission(rows, signal)
     if not signal.named and signal.role.name == "s21":
-        _doubt_beside_loss(rows, transmission)
+        _warn_of_other_loss(rows, transmission)
     reflection = _reflection(columns, frequency, rows)
     if reflection is None and not any(S11.match(heading) for heading in table.headings):
         reflection = _reflection_elsewhere(parts, rows)
@@ -91,7 +91,7 @@ def _require_amplitude(rows: Rows, column: Column) -> None:
         )
 
 
-def _doubt_beside_loss(rows: Rows, transmission: Floats) -> None:
+def _warn_of_other_loss(rows: Rows, transmission: Floats) -> None:
     """Beside a raw S21, a table may hold the loss with the thru taken off."""
     table, used = rows.table, rows.columns["s21"]
     for at, heading in enumerate(table.headings):

@@ -90,7 +90,7 @@ def design(
         measured=measured or (),
     )
     if plot:
-        from ...report.plots import save_figure
+        from ...report.plots.files import save_figure
 
         save_figure(result.figure(), plot)
     if as_json:

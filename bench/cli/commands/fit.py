@@ -103,7 +103,8 @@ def run(
     for path in exports or []:
         export_run(path, result)
     if plot:
-        from ...report.plots import run_figure, save_figure
+        from ...report.plots.files import save_figure
+        from ...report.plots.fit import run_figure
 
         save_figure(run_figure(result), plot)
     if report:

@@ -6,7 +6,7 @@ from ....analysis import Design
 from ....analysis.design.noise import CONVENTIONS
 from ....analysis.design.roughness import MODELS
 from ...report.design.result import DesignResult
-from ...report.design.wording import describe_break, heat_text, length_text, with_u
+from ...report.wording import describe_break, heat_text, length_text, with_u
 from .terminal import show_lines, show_warnings
 
 

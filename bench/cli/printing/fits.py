@@ -6,7 +6,7 @@ import numpy as np
 
 from ....analysis import LengthsFit, LossFit, Section, ThermalFit
 from ....analysis.fits.loss.factor import LossFactor
-from ...report.points import length_means
+from ...report.means import length_means
 from ...report.wording import describe_section, format_factor, thermal_findings
 from .terminal import line, show_warnings, table
 

@@ -1,1 +1,1 @@
-"""A design as words, as JSON and as a plot."""
+"""A design as it is shown: its verdict, its JSON and its plot."""

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ....analysis import Design, Factor, LengthRange
 from ....analysis.arrays import Floats
+from ..wording import with_u
 from .trade_off import TradeOff
-from .wording import with_u
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,7 +74,7 @@ class DesignResult(TradeOff):
 
     def figure(self) -> "Figure":
         """Heat, loss and noise against length; the profile, the noise along it, and loss across the band."""
-        from .figure import design_figure  # Matplotlib loads slowly
+        from .plot import design_figure  # Matplotlib loads slowly
 
         return design_figure(self)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ....analysis import Design, LengthRange, ThermalBreak
-from .wording import heat_text, length_text
+from ..wording import heat_text, length_text
 
 
 @dataclass(frozen=True)

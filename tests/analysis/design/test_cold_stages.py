@@ -42,7 +42,7 @@ def alloy(low, high):
     return Material("alloy", "alloy", {"thermal_conductivity": k, "resistivity": rho})
 
 
-def remarks(section, words):
+def warned(section, words):
     return [warning for warning in section.warnings if words in warning]
 
 
@@ -51,7 +51,7 @@ def test_steel_keeps_its_residual_resistivity(name, ohm_metres):
     section, expected = link(material=get_material(name)), te10_db_per_metre(ohm_metres)
     assert section.design(1).loss_db == pytest.approx([expected], rel=1e-3)
     assert section.length_range(max_loss_db=1).longest == pytest.approx(1 / expected, rel=1e-3)
-    assert len(remarks(section, "taken as constant below 4 K")) == 1
+    assert len(warned(section, "taken as constant below 4 K")) == 1
 
 
 def test_a_line_at_2_5_k_adds_the_noise_of_an_attenuator():
@@ -60,8 +60,8 @@ def test_a_line_at_2_5_k_adds_the_noise_of_an_attenuator():
 
 
 @pytest.mark.parametrize("options", [{"cold": 4}, {"conductivity": 2e6}, {"loss_db": 1}, {"frequencies": []}])
-def test_no_remark_on_a_resistivity_that_is_not_continued(options):
-    assert not remarks(link(**options), "constant")
+def test_no_warning_of_a_resistivity_that_is_not_continued(options):
+    assert not warned(link(**options), "constant")
 
 
 @pytest.mark.parametrize(
@@ -77,13 +77,13 @@ def test_a_plating_conducts_as_t_below_its_table(metal, hot, cold, k_over_t):
     section = link(material=alloy(4, 300), plating=micron(metal), hot=hot, cold=cold)
     expected = k_over_t * (hot**2 - cold**2) / 2 * MICRON_AREA
     assert section.design(1).plating_heat == pytest.approx(expected, rel=1e-3)
-    assert len(remarks(section, "proportional to T")) == 1
+    assert len(warned(section, "proportional to T")) == 1
 
 
 def test_the_continued_plating_joins_its_table():
     expected = (1.9433e5 + 642.3 / 4 * (4**2 - 2.5**2) / 2) * MICRON_AREA
     assert link(hot=300, plating=micron("copper")).design(1).plating_heat == pytest.approx(expected, rel=1e-4)
-    assert not remarks(link(hot=300, cold=4, plating=micron("copper")), "proportional to T")
+    assert not warned(link(hot=300, cold=4, plating=micron("copper")), "proportional to T")
 
 
 def test_cold_copper_plating_has_its_published_surface_resistance():
@@ -91,12 +91,12 @@ def test_cold_copper_plating_has_its_published_surface_resistance():
     per_ohm = te10_db_per_metre(1 / (np.pi * HERTZ * mu_0))
     expected = 0.0243 * (90 / 92.5) ** (2 / 3)  # the anomalous skin effect goes as f^(2/3)
     assert section.design(1).loss_db / per_ohm == pytest.approx([expected], rel=0.005)
-    assert remarks(section, "copper, RRR 100 is taken as constant")
+    assert warned(section, "copper, RRR 100 is taken as constant")
 
 
 def test_aluminium_plating_is_not_trusted_where_it_superconducts():
-    assert remarks(link(cold=1, plating=micron("aluminium")), "superconducts below 1.2 K")
-    assert not remarks(link(plating=micron("aluminium")), "superconducts")
+    assert warned(link(cold=1, plating=micron("aluminium")), "superconducts below 1.2 K")
+    assert not warned(link(plating=micron("aluminium")), "superconducts")
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_a_gap_in_the_resistivity_costs_only_the_loss(options, cause):
     result = section.design(1)
     assert result.heat_load - result.plating_heat == pytest.approx(2 * 47.5 * WALL_AREA)
     assert result.loss_db.size == 0
-    assert remarks(section, f"no loss or noise is given: {cause}")
+    assert warned(section, f"no loss or noise is given: {cause}")
     with pytest.raises(InputError, match=f"loss budget cannot be checked.*{cause}"):
         section.length_range(max_heat=1, max_loss_db=1)
     assert link(hot=50, loss_db=1, **options).design(1).loss_db.tolist() == [1]

@@ -10,8 +10,8 @@ from pages import HOSTILE, Page
 
 from coldguide.analysis import InputError, Section, Sweep, fit_lengths, fit_loss, fit_thermal, get_waveguide
 from coldguide.bench import fit_run, replay, write_fit_report, write_report
-from coldguide.bench.report import readings, traces
-from coldguide.bench.report.plots import run_figure
+from coldguide.bench.report.plots import readings, thinning
+from coldguide.bench.report.plots.fit import run_figure
 from coldguide.bench.runs.stored import StoredRun
 
 
@@ -79,11 +79,11 @@ def test_the_plots_have_error_bars_and_mark_the_windows_and_the_glitches(runs):
     (bars,) = run_figure(heat).axes[0].containers[0].lines[2]
     assert [np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()] == pytest.approx(heat.fit.measured_u)
     stored = StoredRun.open(Path("heat"))
-    axes = traces.time_figure(stored, "").axes
+    axes = readings.time_figure(stored, "").axes
     seconds = 60 if "min" in axes[-1].get_xlabel() else 3600
     spans = [each.get_extents().intervalx * seconds for each in axes[0].collections[0].get_paths()]
     assert np.array(spans) == pytest.approx(np.array([[step.from_s, step.to_s] for step in stored.steps]))
-    lines = traces.sweeps_figure(StoredRun.open(Path("loss")), loss.fit, "").axes[0].lines
+    lines = readings.sweeps_figure(StoredRun.open(Path("loss")), loss.fit, "").axes[0].lines
     (marks,) = (line for line in lines if line.get_marker() == "x")
     assert marks.get_xdata() * 1e9 == pytest.approx(loss.fit.frequency[loss.fit.glitch])
 
@@ -92,7 +92,7 @@ def test_a_long_log_is_thinned_but_keeps_its_spike_and_drops_a_torn_line(runs):
     lines = [f"{second},1,{99 if second == 31_415 else 10},4,0,0,0\n" for second in range(10_000, 70_000)]
     with Path("heat/readings.csv").open("a") as file:
         file.writelines([*lines, "70000,1,1"])
-    rows = readings.outline(StoredRun.open(Path("heat")), 1, ["Time (s)", "Hot (K)"])
+    rows = thinning.outline(StoredRun.open(Path("heat")), 1, ["Time (s)", "Hot (K)"])
     assert len(rows) < 2500
     assert rows.loc[rows["Hot (K)"] == 99, "Time (s)"].tolist() == [31_415]
     assert rows["Time (s)"].max() == 69_999
@@ -118,7 +118,7 @@ def test_replayed_failed_and_killed_runs_say_so_first(runs):
 
 
 def test_a_report_that_fails_loses_no_result(monkeypatch):
-    monkeypatch.setattr("coldguide.bench.report.writing.render_page", lambda *_: 1 / 0)
+    monkeypatch.setattr("coldguide.bench.report.page.writing.render_page", lambda *_: 1 / 0)
     result = benches.simulate(benches.loss(), "run")
     assert result.status == json.loads(Path("run/run.json").read_text())["status"] == "complete"
     assert json.loads(Path("run/result.json").read_text())["factor"] == result.fit.factor

@@ -21,7 +21,7 @@ def test_reports_open_offline_with_no_errors_and_fit_a_phone(browser, pictures):
     benches.simulate(benches.thermal(sample={"name": HOSTILE, "notes": HOSTILE + "x" * 300}), "heat")
     benches.simulate(benches.loss(sample={"name": "導波管"}), "loss")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("coldguide.bench.report.writing.pictures_of", lambda _: {})  # drawn above already
+        patch.setattr("coldguide.bench.report.page.writing.pictures_of", lambda _: {})  # drawn above already
         write_report("heat", "loss", out="both.html")
     for stem in ("heat/plot", "heat/trace", "loss/plot", "loss/trace", "both-thermal", "both-loss"):
         assert Path(f"{stem}.png").read_bytes().startswith(b"\x89PNG")

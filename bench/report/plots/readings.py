@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...analysis import LossFit
-from ..runs.records import SweepStep, ThermalStep
-from ..runs.stored import StoredRun
-from .plots import BLUE, GLITCH, GREY, add_legend, new_figure
-from .readings import outline
+from ....analysis import LossFit
+from ...runs.records import SweepStep, ThermalStep
+from ...runs.stored import StoredRun
+from .style import BLUE, GLITCH, GREY, add_legend, new_figure
+from .thinning import outline
 
 _TIME, _HOT, _COLD, _POWER = "Time (s)", "Hot (K)", "Cold (K)", "Power (W)"
 _MOST_SWEEPS = 10  # of each kind

@@ -11,10 +11,10 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ....analysis import Design, ThermalBreak
 from ....analysis.design.noise import CONVENTIONS
-from ....analysis.design.thermal_break import OPAQUE_DB
+from ....analysis.design.specification import OPAQUE_DB
 from ...text import printable
+from ..wording import describe_break, length_text
 from .trade_off import TradeOff
-from .wording import describe_break, length_text
 
 _MARGIN = 4.0  # the axis runs this many times beyond the lengths of interest
 _USUAL_LENGTH = 0.1

@@ -1,4 +1,4 @@
-"""The few points that stand for a loss fit in a plot or a table."""
+"""The few mean points that stand for a loss fit in a plot or a table."""
 
 import numpy as np
 

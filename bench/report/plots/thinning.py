@@ -1,35 +1,17 @@
-"""A run's readings file, as far as a report needs it. A week's log is never in memory at once."""
+"""Readings thinned to what a plot can show. A week's log is never in memory at once."""
 
 import io
-import itertools
-import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ...analysis import InputError
-from ..runs import records
-from ..runs.stored import StoredRun
+from ....analysis import InputError
+from ...runs import records
+from ...runs.stored import StoredRun
 
 _BLOCK_BYTES = 1 << 19
 _STRETCHES = 600  # about one to a pixel
-
-
-def recorded_settings(stored: StoredRun) -> list[tuple[str, str]]:
-    """The procedure's parameters, defaults included, as the run itself wrote them down."""
-    try:
-        with (stored.folder / records.readings_name(1)).open(encoding="utf-8", errors="replace") as file:
-            header = list(itertools.takewhile(lambda line: line.startswith("#"), file))
-    except FileNotFoundError:
-        return []
-    parts = (line[2:].strip().partition(": ") for line in header if line.startswith("#\t"))
-    return [(name, _in_gigahertz(value)) for name, _, value in parts if value not in ("", "None")]
-
-
-def _in_gigahertz(value: str) -> str:
-    hertz = re.fullmatch(r"(\d+(?:\.\d+)?(?:e\+\d+)?) Hz", value)
-    return f"{float(hertz[1]) / 1e9:g} GHz" if hertz else value
 
 
 def outline(stored: StoredRun, segment: int, columns: list[str]) -> pd.DataFrame:

@@ -1,42 +1,13 @@
-"""What a design rests on, and what should make its user doubt it."""
+"""The warnings of a design."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ..theory.materials import Material, is_below_data
-from .noise import CONVENTIONS
 from .residual import dc_conductivity, is_below_table, resistivity_gap
-from .roughness import MODELS
-
-if TYPE_CHECKING:
-    from .thermal_break import ThermalBreak
-
-_ANOMALOUS = "anomalous skin effect for diffuse scattering"
+from .specification import Specification, calculates_loss
 
 
-def notes(link: "ThermalBreak") -> Iterator[str]:
-    material, plating = link.material, link.plating
-    calculates_loss = _calculates_loss(link)
-    yield f"k(T) of {material.title}: {material.source('thermal_conductivity')}"
-    if plating:
-        yield f"k(T) of the plating: {plating.conductor.source('thermal_conductivity')}"
-    if link.loss_db is not None:
-        yield f"loss: {link.loss_db:g} dB as given, spread evenly"
-    elif calculates_loss and link.conductivity is not None:
-        yield f"conductivity of the wall: {link.conductivity:.4g} S/m as given, at every temperature"
-    elif calculates_loss:
-        anomalous = f"; {_ANOMALOUS}" if material.rho_l else ""
-        yield f"resistivity of {material.title}: {material.source('resistivity')}{anomalous}"
-    if plating and calculates_loss:
-        anomalous = f"; {_ANOMALOUS}" if plating.metal.rho_l else ""
-        yield f"resistivity of the plating: {plating.metal.source('resistivity')}{anomalous}"
-    if link.roughness and calculates_loss:
-        yield f"roughness: {link.roughness.rms * 1e6:g} um rms, {MODELS[link.roughness.model]} model"
-    if link.frequency.size:
-        yield f"noise temperatures: {CONVENTIONS[link.noise]}"
-
-
-def warnings(link: "ThermalBreak") -> Iterator[str]:
+def design_warnings(link: Specification) -> Iterator[str]:
     if link.why_no_loss:
         yield f"no loss or noise is given: {link.why_no_loss}"
         for name, given in {"roughness": link.roughness, "loss factor": link.loss_factor}.items():
@@ -48,7 +19,7 @@ def warnings(link: "ThermalBreak") -> Iterator[str]:
     if is_below_data(link.material, link.cold):
         steel = "; measured steel conducts more there" if "steel" in link.material.title else ""
         yield f"NIST's fit of k(T) has little or no data under 4 K{steel}"
-    if _calculates_loss(link) and link.conductivity is None:
+    if calculates_loss(link) and link.conductivity is None:
         yield from below_the_table(link.material, link.cold)
     yield from _about_the_plating(link)
     for factor in (link.thermal_factor, link.loss_factor if link.frequency.size else None):
@@ -56,7 +27,7 @@ def warnings(link: "ThermalBreak") -> Iterator[str]:
 
 
 def below_the_table(material: Material, kelvin: float) -> Iterator[str]:
-    """The remark that is due wherever ``dc_conductivity`` is used down to ``kelvin``."""
+    """The warning that is due wherever ``dc_conductivity`` is used down to ``kelvin``."""
     if is_below_table(material, "resistivity", kelvin):
         low, _ = material.valid_range("resistivity")
         yield (
@@ -65,15 +36,11 @@ def below_the_table(material: Material, kelvin: float) -> Iterator[str]:
         )
 
 
-def _calculates_loss(link: "ThermalBreak") -> bool:
-    return link.loss_db is None and link.frequency.size > 0
-
-
-def _about_the_plating(link: "ThermalBreak") -> Iterator[str]:
+def _about_the_plating(link: Specification) -> Iterator[str]:
     if not (plating := link.plating):
         return
     metal, cold = plating.metal, link.cold
-    if _calculates_loss(link):
+    if calculates_loss(link):
         yield from below_the_table(metal, cold)
     if plating.is_continued_to(cold):
         low, _ = plating.conductor.valid_range("thermal_conductivity")
@@ -97,7 +64,7 @@ def _about_the_plating(link: "ThermalBreak") -> Iterator[str]:
         yield "a bare wall's loss factor is too low for a plated one, whose thinner skin feels roughness more"
 
 
-def _about_the_band(link: "ThermalBreak") -> Iterator[str]:
+def _about_the_band(link: Specification) -> Iterator[str]:
     guide, frequency = link.guide, link.frequency
     if not frequency.size:
         return

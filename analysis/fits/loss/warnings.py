@@ -1,4 +1,4 @@
-"""Reasons not to take a loss factor at its word."""
+"""The warnings of a loss fit: reasons not to take its factor at its word."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,7 @@ _SMALLEST_MISFIT_DB = 0.002
 _FALSE_ALARM = 1e-3
 
 
-def curve_doubts(
+def curve_warnings(
     frequency: Floats, theory: Floats, measured: Floats, factor: float, reading_u: float
 ) -> Iterator[str]:
     """``reading_u`` is the factor's uncertainty from the readings and drift, without that of theory."""
@@ -42,7 +42,7 @@ def curve_doubts(
         )
 
 
-def setup_doubts(
+def setup_warnings(
     guide: Waveguide, frequency: Floats, reflection_db: Floats | None, glitch: Flags
 ) -> Iterator[str]:
     if reflection_db is not None and (worst := reflection_db.max()) > _POOR_MATCH_DB:

@@ -1,14 +1,18 @@
 """The numbers of a report, as rows of text."""
 
+import itertools
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis import LengthsFit, LossFit, ThermalFit
-from .points import length_means
-from .subject import Subject
-from .wording import thermal_findings
+from ....analysis import LengthsFit, LossFit, ThermalFit
+from ...runs import records
+from ...runs.stored import StoredRun
+from ..means import length_means
+from ..subject import Subject
+from ..wording import thermal_findings
 
 _MOST_ROWS = 2001
 
@@ -39,6 +43,22 @@ def sample_facts(subject: Subject) -> list[tuple[str, str]]:
 def fit_findings(subject: Subject) -> list[tuple[str, str]]:
     found = thermal_findings(subject.fit) if isinstance(subject.fit, ThermalFit) else []
     return [(name, text.replace("+/-", "±").replace(" uW", " µW")) for name, text in found]
+
+
+def recorded_settings(stored: StoredRun) -> list[tuple[str, str]]:
+    """The procedure's parameters, defaults included, as the run itself wrote them down."""
+    try:
+        with (stored.folder / records.readings_name(1)).open(encoding="utf-8", errors="replace") as file:
+            header = list(itertools.takewhile(lambda line: line.startswith("#"), file))
+    except FileNotFoundError:
+        return []
+    parts = (line[2:].strip().partition(": ") for line in header if line.startswith("#\t"))
+    return [(name, _in_gigahertz(value)) for name, _, value in parts if value not in ("", "None")]
+
+
+def _in_gigahertz(value: str) -> str:
+    hertz = re.fullmatch(r"(\d+(?:\.\d+)?(?:e\+\d+)?) Hz", value)
+    return f"{float(hertz[1]) / 1e9:g} GHz" if hertz else value
 
 
 def points_table(subject: Subject) -> Table | None:

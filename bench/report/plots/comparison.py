@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from ...analysis import LossFit, ThermalFit
-from .plots import BLUE, THEORY, add_legend, new_figure
-from .points import band_means
-from .subject import Subject
-from .wording import labelled
+from ....analysis import LossFit, ThermalFit
+from ..means import band_means
+from ..subject import Subject
+from ..wording import labelled
+from .style import BLUE, THEORY, add_legend, new_figure
 
 _COLOURS = (BLUE, "#d55e00", "#009e73", "#000000", "#cc79a7")
 _MARKERS = "os^Dv<>"

@@ -7,12 +7,18 @@ from importlib.metadata import version
 import jinja2
 from markupsafe import Markup
 
-from ..text import format_duration, printable
+from ...text import format_duration, printable
+from ..subject import Subject
+from ..wording import format_factor
 from .pictures import Picture
-from .readings import recorded_settings
-from .subject import Subject
-from .tables import corrections_table, fit_findings, left_out_table, points_table, sample_facts
-from .wording import format_factor
+from .tables import (
+    corrections_table,
+    fit_findings,
+    left_out_table,
+    points_table,
+    recorded_settings,
+    sample_facts,
+)
 
 Pictures = Mapping[str, Picture]
 

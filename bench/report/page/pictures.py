@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ...analysis import LengthsFit, LossFit
-from .subject import Subject
+from ....analysis import LengthsFit, LossFit
+from ..subject import Subject
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,7 +54,7 @@ Figures = Iterator[tuple[str, str, "Figure | None"]]  # the file's stem, the cap
 
 
 def _drawn(figures: Figures) -> dict[str, Picture]:
-    from .plots import rendered
+    from ..plots.files import rendered
 
     return {
         stem: Picture(_CAPTIONS[caption], rendered(figure, "svg", "png"))
@@ -64,8 +64,8 @@ def _drawn(figures: Figures) -> dict[str, Picture]:
 
 
 def _figures_of(subject: Subject) -> Figures:
-    from .plots import fit_figure
-    from .traces import sweeps_figure, time_figure
+    from ..plots.fit import fit_figure
+    from ..plots.readings import sweeps_figure, time_figure
 
     fit, stored = subject.fit, subject.stored
     if fit:
@@ -82,7 +82,7 @@ def _figures_of(subject: Subject) -> Figures:
 
 
 def _comparisons_of(subjects: Sequence[Subject]) -> Figures:
-    from .comparison import comparison_figure
+    from ..plots.comparison import comparison_figure
 
     for kind in ("thermal", "loss"):
         if own := {n: each for n, each in enumerate(subjects, start=1) if each.kind == kind and each.fit}:

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ...analysis import InputError, Section
-from ...analysis.type_checks import type_checked
-from ..runs.files import real_path
-from ..runs.records import REPORT
-from .page import render_page
+from ....analysis import InputError, Section
+from ....analysis.type_checks import type_checked
+from ...runs.files import real_path
+from ...runs.records import REPORT
+from ..means import Fit
+from ..saving import protect_inputs, save
+from ..subject import Run, Subject
+from .html import render_page
 from .pictures import Picture, comparisons_of, pictures_of
-from .points import Fit
-from .saving import protect_inputs, save
-from .subject import Run, Subject
 
 _COMPARISON = "comparison.html"
 

@@ -1,42 +1,23 @@
-"""Measurement against theory, as in figures 2 and 4 to 6 of IT-CDT 2015-14.
+"""Measurement against theory, as in figures 2 and 4 to 6 of IT-CDT 2015-14."""
 
-Series differ in dashes, markers or lightness, never in hue alone, so that they survive a greyscale printer.
-"""
-
-import functools
-import io
 import textwrap
-import warnings
 from collections.abc import Sequence
-from os import PathLike
-from pathlib import Path
-from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
 
-from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit
-from ..runs.result import RunResult
-from ..text import printable
-from .points import Fit, band_means, length_means
-from .saving import save
-from .wording import describe_sample, format_factor, labelled
+from ....analysis import InputError, LengthsFit, LossFit, Section, ThermalFit
+from ...runs.result import RunResult
+from ...text import printable
+from ..means import Fit, band_means, length_means
+from ..wording import describe_sample, format_factor, labelled
+from .style import BLUE, GLITCH, THEORY, Style, add_legend, new_figure, verbatim
 
-Style = dict[str, Any]
-
-BLUE, GREY = "#12355b", "#a0a0a0"
-THEORY: Style = {"color": "#333333", "linestyle": "--", "linewidth": 1.2}
-GLITCH: Style = {"color": "#c05600", "marker": "x", "linestyle": "none", "label": "Rejected as a glitch"}
 _FITTED: Style = {"color": "#b3261e", "linewidth": 1.3}
 _POINTS: Style = {"color": BLUE, "fmt": "o", "markersize": 5, "markerfacecolor": "white", "capsize": 2.5}
 _SWEEP: Style = {"color": "#7fb2dd", "linewidth": 0.8}
-_TITLE_WIDTH, _TITLE_LINES = 58, 2
-# Tried in turn for a name's letters, since Matplotlib's own font has no Chinese, Japanese or Korean.
-_FONTS = ("DejaVu Sans", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Noto Sans CJK JP")
 
 
 def run_figure(result: RunResult) -> Figure:
@@ -50,7 +31,7 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
     figure, (main, residuals) = new_figure(labelled(labels, name or sample), (3, 1))
     about = f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {fit.reference}"
     about = f"{sample}. {about}" if name else about
-    main.set_title(textwrap.fill(printable(about), 90), fontsize=8, **_verbatim())
+    main.set_title(textwrap.fill(printable(about), 90), fontsize=8, **verbatim())
     residuals.axhline(0, **_FITTED)
     if isinstance(fit, LossFit):
         _draw_loss(fit, main, residuals)
@@ -60,51 +41,6 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
         _draw_thermal(fit, section, main, residuals)
     add_legend(figure, main)
     return figure
-
-
-def new_figure(
-    title: str, heights: Sequence[float], *, height: float = 5.8, share: bool = True
-) -> tuple[Figure, list[Axes]]:
-    """Panels one above another, under a title that may hold a user's text."""
-    figure = Figure(figsize=(6.4, height), dpi=200, layout="constrained")
-    grid = figure.subplots(len(heights), sharex=share, height_ratios=heights, squeeze=False)
-    lines = textwrap.fill(printable(title), _TITLE_WIDTH, max_lines=_TITLE_LINES, placeholder=" ...")
-    figure.suptitle(lines, fontsize=11, fontweight="bold", **_verbatim())
-    for axes in grid.flat:
-        axes.grid(color="#e6e6e6")
-        axes.set_axisbelow(True)
-        axes.ticklabel_format(useOffset=False)
-    figure.align_ylabels()
-    return figure, list(grid.flat)
-
-
-def add_legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
-    """Under the panels, where it can hide no point."""
-    handles, labels = axes.get_legend_handles_labels()
-    legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
-    for line in legend.get_lines():
-        line.set_linewidth(1.5)
-
-
-def rendered(figure: Figure, *formats: str) -> dict[str, bytes]:
-    files = {}
-    with warnings.catch_warnings(), matplotlib.rc_context({"svg.hashsalt": "coldguide"}):
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")  # it is drawn as a box
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # laying out costs more than drawing, and once serves every format
-        for form in formats:
-            undated = {"Date": None} if form == "svg" else None
-            figure.savefig(stream := io.BytesIO(), format=form, metadata=undated)
-            files[form] = stream.getvalue()
-    return files
-
-
-def save_figure(figure: Figure, path: str | PathLike[str]) -> None:
-    path = Path(path)
-    form = path.suffix[1:].lower()
-    if form not in ("png", "svg", "pdf", "eps"):
-        raise InputError(f"cannot write {path}: a plot's name must end in .png, .svg, .pdf or .eps")
-    save(path, rendered(figure, form)[form])
 
 
 def _draw_thermal(fit: ThermalFit, section: Section, main: Axes, residuals: Axes) -> None:
@@ -157,9 +93,3 @@ def _draw_lengths(fit: LengthsFit, main: Axes, residuals: Axes) -> None:
     main.set_ylabel("Mean loss (dB)")
     residuals.errorbar(millimetres, fit.residual_db, measured_u, **_POINTS)
     residuals.set(xlabel="Length (mm)", ylabel="Residual (dB)")
-
-
-@functools.cache
-def _verbatim() -> Style:
-    installed = set(fontManager.get_font_names())
-    return {"parse_math": False, "usetex": False, "fontfamily": [f for f in _FONTS if f in installed]}

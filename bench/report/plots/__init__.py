@@ -1,0 +1,1 @@
+"""Plots of a fit, of a run's readings and of several runs, on Matplotlib, which is slow to import."""
