@@ -4,9 +4,11 @@ from .actions.design import design as design
 from .actions.examples import copy_examples as copy_examples
 from .actions.examples import demo as demo
 from .actions.fit import fit_run as fit_run
+from .actions.make_procedure import make_procedure as make_procedure
+from .actions.open_bench import open_bench as open_bench
 from .actions.open_lab import open_lab as open_lab
 from .actions.replay import replay as replay
-from .actions.run import resume as resume
+from .actions.resume import resume as resume
 from .actions.run import run as run
 from .actions.serve import serve as serve
 from .errors import MeasurementError as MeasurementError
@@ -17,4 +19,6 @@ from .report.export import export_run as export_run
 from .report.page.writing import write_fit_report as write_fit_report
 from .report.page.writing import write_report as write_report
 from .runs.result import RunResult as RunResult
+from .station.bench import Bench as Bench
+from .station.interlock.reading import Reading as Reading
 from .station.operator import Operator as Operator

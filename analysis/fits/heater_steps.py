@@ -61,6 +61,10 @@ def with_record(steps: HeaterSteps, record: Record | None) -> HeaterSteps:
     return steps
 
 
+def record_of(steps: HeaterSteps) -> Record | None:
+    return steps._record
+
+
 def prefaced(steps: HeaterSteps, origin: Sequence[str], notes: Sequence[str]) -> HeaterSteps:
     told = dataclasses.replace(steps, origin=(*origin, *steps.origin), notes=(*notes, *steps.notes))
     return with_record(told, steps._record)

@@ -58,7 +58,7 @@ def check(config: str | PathLike[str], *, simulate: bool = False) -> CheckResult
     """
     path = Path(config)
     settings, _ = load_config(path)
-    check_config(settings, path)
+    check_config(settings, path, script=True)
     station = station_for(settings, simulate=simulate)
     findings = []
     with station.connected():

@@ -14,15 +14,15 @@ from ...instruments import InstrumentError
 from ..config.hardware.plugins import PluginTable
 from ..errors import MeasurementError, Stopped
 from ..runs import records
-from ..runs.records import Step, SweepStep
+from ..runs.records import Row, Step, SweepStep
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
 from ..runs.traffic import Exchange, Mark, Traffic, is_header, marks_of, whole_lines, with_marks
 from ..runs.writer import RunWriter, choose_folder
 from ..station.operator import Operator
-from ..station.playback import Row, SweepReader, ThermalReader
+from ..station.playback import SweepReader, ThermalReader
 from ..station.signals import StopRequest
-from .segment import Ending, conclude, ending_for
+from .ending import Ending, conclude, ending_for
 
 _LONGEST_BLIND = 60.0  # seconds; no run of format 1 went on after so long without a reading
 
@@ -123,7 +123,7 @@ class _SegmentReplay:
             file.write(header)
             rows = self._checked(self._rows()) if self._readings.exists() else self._rows()
             for row in rows:
-                file.write(f"{_text(row)}\n".encode())
+                file.write(f"{records.row_text(row)}\n".encode())
                 self.reached = row[0]
                 self._operator.reading(dict(zip(self._columns, row, strict=True)))
 
@@ -169,7 +169,7 @@ class _SegmentReplay:
             if not (logged := next(lines, None)):
                 self._expect_no_more(row[0], f"{readings} ends, but {traffic} has a row at {row[0]} s")
                 return
-            theirs, ours = logged[1].decode(errors="replace").rstrip(), _text(row)
+            theirs, ours = logged[1].decode(errors="replace").rstrip(), records.row_text(row)
             if theirs != ours:
                 raise _Departure(f"line {logged[0]} of {readings} {self._difference(theirs, ours)}")
             yield row
@@ -202,8 +202,3 @@ class _SegmentReplay:
             raise Stopped(reason)
         if end := self._stored.manifest.segments[-1].end_s:
             self._operator.progress(min(time / end, 1.0), "Replaying")
-
-
-def _text(row: Row) -> str:
-    """As PyMeasure writes it."""
-    return ",".join(map(str, row))

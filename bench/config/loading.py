@@ -1,9 +1,11 @@
 """From a TOML file to a checked ``Config``, or to one line that names the key at fault."""
 
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
+import tomlkit
 from pydantic import ValidationError
 
 from ...analysis import InputError
@@ -26,6 +28,17 @@ def parse_config(source: str, path: Path, *, stored: bool = False) -> tuple[Conf
     text = ConfigText(source)
     text.attachments = Attachments(path.parent, stored, for_analysis=stored)
     return _validated(Config, _parsed(source, path), path, text.attachments), text
+
+
+def edited(text: str, path: Path, changes: Mapping[tuple[str, str], object]) -> tuple[Config, ConfigText]:
+    """With new values, by table and key, of which None removes the key. Comments and other keys are kept."""
+    document: Any = tomlkit.parse(str(text))
+    for (table, key), value in changes.items():
+        if value is None:
+            document[table].pop(key, None)
+        else:
+            document[table][key] = value
+    return parse_config(tomlkit.dumps(document), path)
 
 
 def amended(config: Config, text: str, path: Path) -> Config:

@@ -7,14 +7,17 @@ from ...analysis import InputError, Section
 from ...analysis.fits.thermal.points import NEARLY
 from ...analysis.readers.sensor_curve import read_sensor_curve
 from .hardware.thermometers import ThermometerTable
-from .schema import Config, ThermalTable
+from .schema import ONE_PLAN, Config, ThermalTable
 
 _USUAL_BASE = 4.0
 
 
-def check_config(config: Config, path: Path) -> None:
+def check_config(config: Config, path: Path, *, script: bool = False) -> None:
+    """A config for a ``script`` needs only its limits."""
     if thermal := config.thermal:
         try:
+            if not (script or thermal.temperatures or thermal.powers):
+                raise InputError(f"thermal: {ONE_PLAN}")
             _check_steps(config.sample.section, thermal)
             _check_setpoint(config, thermal)
             _check_hot_curve(config, thermal)

@@ -7,6 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from ...analysis import InputError, Section, Waveguide, get_material
 from ...analysis.theory.section import ROOM_TEMPERATURE, USUAL_WALL
+from ...instruments import SweepPlan
 from .hardware import Instruments
 from .materials import NamedMaterial
 from .parasitics import ParasiticsTable
@@ -18,6 +19,7 @@ from .units import parse_waveguide
 Kind = Literal["thermal", "loss"]
 _ROLES = {"thermal": {"thermometer", "heater"}, "loss": {"analyzer"}}
 _HOLD_DEFAULTS = {"sample_interval": "0.35 s", "settle_window": "20 s"}
+ONE_PLAN = "give either temperatures, to hold each, or powers, to set each and wait"
 _MOST_WATTS = 100.0  # far above any sample's needs; it catches MW typed for mW
 
 
@@ -53,8 +55,8 @@ class ThermalTable(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.temperatures is None) == (self.powers is None):
-            raise InputError("give either temperatures, to hold each, or powers, to set each and wait")
+        if self.temperatures and self.powers:
+            raise InputError(ONE_PLAN)
         if self.temperatures and (top := max(self.temperatures)) >= self.max_temperature:
             raise InputError(
                 f"temperatures has {top:g} K, not below max_temperature, {self.max_temperature:g} K"
@@ -82,6 +84,9 @@ class LossTable(Table):
 
     def band(self, guide: Waveguide) -> tuple[float, float]:
         return self.start or guide.band[0], self.stop or guide.band[1]
+
+    def plan(self, guide: Waveguide) -> SweepPlan:
+        return SweepPlan(*self.band(guide), self.points, self.averages, self.sweep_time, self.power)
 
 
 class Amendments(Table):

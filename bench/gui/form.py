@@ -5,13 +5,11 @@ import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import tomlkit
 from pydantic.fields import FieldInfo
 
 from ..config.attachments import ConfigText
-from ..config.loading import load_config, parse_config
+from ..config.loading import edited, load_config
 from ..config.schema import Config
 
 # How a value in each unit of the config is best typed.
@@ -41,17 +39,13 @@ class ConfigForm:
         }
 
     def edited(self, texts: Mapping[str, str]) -> tuple[Config, ConfigText]:
-        """The config with these texts, checked as a file is. Its comments and its other keys are kept."""
-        document: Any = tomlkit.parse(str(self._source))
-        for key, text in texts.items():
-            entry = self.entries[key]
-            if text == entry.text:
-                continue
-            if text.strip():
-                document[entry.table][key] = _as_value(entry, text.strip())
-            else:
-                document[entry.table].pop(key, None)
-        return parse_config(tomlkit.dumps(document), self.path)
+        """The config with these texts, checked as a file is."""
+        changes = {
+            (entry.table, key): _as_value(entry, text.strip()) if text.strip() else None
+            for key, text in texts.items()
+            if text != (entry := self.entries[key]).text
+        }
+        return edited(self._source, self.path, changes)
 
     def defaults(self, texts: Mapping[str, str]) -> dict[str, str]:
         """What applies where a text is empty, which may depend on the others."""

@@ -33,17 +33,17 @@ class Rest:
         """Time, hot, cold and power, from when the block was at rest."""
         return np.array(self._rows)
 
-    def is_long_enough(self, sample: Reading) -> bool:
-        rows, span = self._rows, self._span * min(max(sample.hot / _QUICK_KELVIN, 1.0), _SLOWEST)
-        rows.append((sample.time, sample.hot, sample.cold, sample.power))
-        while not self._at_rest and len(rows) > _FEWEST_ROWS and sample.time - rows[1][0] >= span:
+    def is_long_enough(self, reading: Reading) -> bool:
+        rows, span = self._rows, self._span * min(max(reading.hot / _QUICK_KELVIN, 1.0), _SLOWEST)
+        rows.append((reading.time, reading.hot, reading.cold, reading.power))
+        while not self._at_rest and len(rows) > _FEWEST_ROWS and reading.time - rows[1][0] >= span:
             rows.popleft()
-        lasted = sample.time - rows[0][0]
-        if len(rows) < _FEWEST_ROWS or lasted < span or sample.time < self._judged_at + span / 6:
+        lasted = reading.time - rows[0][0]
+        if len(rows) < _FEWEST_ROWS or lasted < span or reading.time < self._judged_at + span / 6:
             return False
-        self._judged_at = sample.time
+        self._judged_at = reading.time
         times, hot, cold, _ = self.rows.T
-        block, plate = self._curves.at(sample.hot), self._curves.at(float(cold.mean()))
+        block, plate = self._curves.at(reading.hot), self._curves.at(float(cold.mean()))
         allowed = self._precision * max(self._smallest_heat, block.heat - plate.heat)
         if not self._at_rest and (moving := _movement(times, hot, cold, allowed / block.specific_heat)):
             self.waiting_for = moving

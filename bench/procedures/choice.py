@@ -1,18 +1,18 @@
-"""Which procedure a config asks for."""
+"""Which procedure a config asks for, with the config's values as its parameters."""
 
 from ..config.schema import Config
-from .base import BenchProcedure, Sitting
+from .base import AnalyzerProcedure, BenchProcedure, HeaterProcedure
 from .hold import HoldProcedure
 from .loss import LossProcedure
 from .thermal import ThermalProcedure
 
 
-def build_procedure(config: Config, sitting: Sitting) -> BenchProcedure:
-    """A procedure's parameters have the names of the config's keys."""
+def procedure_for(config: Config, *, script: bool = False) -> BenchProcedure:
+    """That for a ``script`` has no recipe."""
     if config.loss:
-        start, stop = config.loss.band(sitting.section.guide)
-        return LossProcedure(sitting, **dict(config.loss) | {"start": start, "stop": stop})
+        start, stop = config.loss.band(config.sample.section.guide)
+        kind = AnalyzerProcedure if script else LossProcedure
+        return kind(**dict(config.loss) | {"start": start, "stop": stop})
     assert config.thermal
-    kind = HoldProcedure if config.thermal.temperatures else ThermalProcedure
-    given = {key: value for key, value in config.thermal if value is not None and hasattr(kind, key)}
-    return kind(sitting, **given)
+    kind = HeaterProcedure if script else HoldProcedure if config.thermal.temperatures else ThermalProcedure
+    return kind(**dict(config.thermal))

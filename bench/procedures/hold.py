@@ -13,7 +13,7 @@ from .regulator.learning import BlockModel
 from .regulator.mounting import Mounting
 from .regulator.point import HeldPoint, seconds_to_hold
 from .regulator.regulator import Regulator
-from .steps import HeatedProcedure
+from .steps import SteppedProcedure
 
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
 _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
@@ -22,18 +22,18 @@ _POOR = 10  # times the precision
 _PLAIN_OFFSET = 0.05  # kelvin; a larger rise with no power may well be real
 
 
-class HoldProcedure(HeatedProcedure):
-    temperatures: Any = NumbersParameter("Temperatures in K")
+class HoldProcedure(SteppedProcedure):
+    temperatures: Any = NumbersParameter("Temperatures in K", units="K")
     closure: Any = BooleanParameter("Come back to an earlier point", default=True)
 
-    def execute(self) -> None:
+    def recipe(self) -> None:
         baseline = self.baseline()
         offset = baseline.rise_k if abs(baseline.rise_k) < _PLAIN_OFFSET else 0.0
         self.base = baseline.hot_k - offset
-        self.model = BlockModel(self.curves, self.base, offset, self.interlock.sample())
+        self.model = BlockModel(self.curves, self.base, offset, self.bench.read())
         self.regulator = Regulator(self.model, self.max_power, self.max_temperature - offset)
         self.mounting = Mounting(self.model, self.interlock)
-        self._closed, self._began = bool(self.sitting.returns), self.model.last.time
+        self._closed, self._began = bool(self.logbook.returns), self.model.last.time
         for number, target in self.unfinished(self.temperatures):
             self._reached = number
             self.hold_step(number, target)
@@ -43,10 +43,11 @@ class HoldProcedure(HeatedProcedure):
     def hold_step(self, number: int, target: float) -> None:
         title = f"Step {number} of {len(self.temperatures)}"
         point = self._set_out(number, target, title)
-        back = self._return_due()
-        if back.to == number if back else not self._closed:  # with no return, only time can show the stores
+        if self._must_show_stores(number):
             point.wait = _CLOSURE_WAIT * self.settle_window
-        self._record("step", title, self._hold(point), point)
+        step = self._hold(point)
+        self.finish(step)
+        self._tell(title, step, point)
 
     def come_back(self, up: ThermalStep) -> None:
         """Come back down to that step. If its heat is not as it was, stay and watch the stores run down."""
@@ -55,13 +56,15 @@ class HoldProcedure(HeatedProcedure):
         point.wait = _CLOSURE_WAIT * self.settle_window
         down = self._hold(point)
         if down.settled and abs(gap := self._ratio(up) / self._ratio(down) - 1) > _POOR * self.precision:
-            self.emit("note", f"Closure: up and down differ by {gap:+.2%}, so this hold goes on")
+            self.logbook.note(f"Closure: up and down differ by {gap:+.2%}, so this hold goes on")
             for windows in _LONGER_CLOSURES:
                 point.shortest = min(windows * self.settle_window, self.step_timeout / 2)
                 down = self._hold(point)
                 if not down.settled or abs(point.drift) < self.precision / 4:
                     break
-        self._record("return", "Closure", down, point)
+        self.interlock.log_last()
+        self.logbook.add_return(down)
+        self._tell("Closure", down, point)
 
     @property
     def baseline_window(self) -> float:
@@ -74,26 +77,30 @@ class HoldProcedure(HeatedProcedure):
     def _set_out(self, number: int, target: float, title: str) -> HeldPoint:
         self.begin(number, f"{title}: {target:g} K")
         point = HeldPoint(self.model, self.regulator, target, self.base, self.precision, self.settle_window)
-        self.interlock.watch = lambda sample: point.observe(sample, self.thermometer.resolution(sample.hot))
+        self.interlock.watch = lambda reading: point.observe(reading, self.interlock.resolution(reading.hot))
         return point
 
     def _hold(self, point: HeldPoint) -> ThermalStep:
-        resolution, settled = self.thermometer.resolution(point.target), False
+        resolution, settled = self.interlock.resolution(point.target), False
         while not (settled or point.skipped or point.elapsed > self.step_timeout):
-            self.interlock.set_power(point.power(resolution, self.interlock.ceiling))
-            sample = self.interlock.sample()
+            self.bench.set_power(point.power(resolution, self.interlock.ceiling))
+            reading = self.bench.read()
             self.mounting.check()
             settled = point.is_long_enough() and self.interlock.hot_sensor_is_live()
-            if self.report_is_due(sample):
-                self._report_time_left(point, sample.time - self._began)
+            if self.report_is_due(reading):
+                self._report_time_left(point, reading.time - self._began)
         step = self.step_of(point.window, settled=settled)
         return replace(step, power_w=point.heat, target_k=point.target, skipped=point.skipped)
 
-    def _record(self, topic: str, title: str, step: ThermalStep, point: HeldPoint) -> None:
-        self.finish(topic, step)
+    def _tell(self, title: str, step: ThermalStep, point: HeldPoint) -> None:
         verdict = f"about {step.power_w * 1e3:.3g} mW" if step.settled else "NOT steady"
         verdict += f" after {format_duration(point.elapsed)}"
-        self.emit("note", f"{title}: {f'skipped: {step.skipped}' if step.skipped else verdict}")
+        self.logbook.note(f"{title}: {f'skipped: {step.skipped}' if step.skipped else verdict}")
+
+    def _must_show_stores(self, number: int) -> bool:
+        """At the step that will be come back to; or, with no return to show them, at every step."""
+        back = self._return_due()
+        return back.to == number if back else not self._closed
 
     def _ratio(self, step: ThermalStep) -> float:
         """Of the heater's power to theory, roughly."""
@@ -124,4 +131,4 @@ class HoldProcedure(HeatedProcedure):
         activity = (
             f"{self.model.hot:.3f} K, {'holding' if point.arrived else 'heading for'} {point.target:g} K"
         )
-        self.report(spent / (spent + left), f"{activity}; about {format_duration(left)} left")
+        self.logbook.progress(spent / (spent + left), f"{activity}; about {format_duration(left)} left")

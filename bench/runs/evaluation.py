@@ -8,6 +8,7 @@ from ...analysis import InputError, Section
 from ..config.schema import LossTable
 from .loss_fit import fit_sweeps
 from .result import RunResult
+from .script_steps import with_found_steps
 from .stored import StoredRun
 from .thermal_fit import HeatedSteps
 
@@ -43,8 +44,9 @@ def evaluate(
 ) -> tuple[RunResult, str | None]:
     """The result, and why it has no fit if it has none."""
     manifest, last = stored.manifest, stored.manifest.segments[-1]
+    stored, left_out = with_found_steps(stored)
     config, heated = stored.config, HeatedSteps(stored, section)
-    warnings = heated.warnings()
+    warnings = [*left_out, *heated.warnings()]
     declared = dataclasses.replace(heated.tolerances(), **{**config.tolerances.given, **(tolerances or {})})
     fit, problem = None, None
     try:
@@ -53,6 +55,8 @@ def evaluate(
         warnings += fit.warnings
     except InputError as error:
         problem = str(error)
+        if manifest.script and not left_out:  # its run does not fail for this, so nothing else would say it
+            warnings.append(problem)
     if fit and manifest.status != "complete":
         warnings.insert(0, f"the run is {_ENDINGS[manifest.status]}: the fit has only what it had finished")
     durations = [

@@ -30,7 +30,7 @@ def _numbered(stem: str, segment: int, ending: str) -> str:
 
 @dataclass
 class Segment:
-    """One sitting: the first, or a resumption. It stays ``incomplete`` if its process is killed.
+    """The first part of a run, or a resumption. It stays ``incomplete`` if its process is killed.
 
     ``marked`` says that its traffic marks each reading, as that of format 1 does not.
     """
@@ -48,7 +48,10 @@ class Segment:
 
 @dataclass
 class Manifest:
-    """``bench`` is what answered: the addresses in the config, the built-in lab, or another run's record."""
+    """``bench`` is what answered: the addresses in the config, the built-in lab, or another run's record.
+
+    A ``script`` followed the user's own recipe, and so has written down no thermal steps.
+    """
 
     format_version: int
     kind: Literal["thermal", "loss"]
@@ -57,6 +60,7 @@ class Manifest:
     status: Status = "incomplete"
     replay_of: str | None = None
     segments: list[Segment] = field(default_factory=list)
+    script: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,3 +118,9 @@ Step = ThermalStep | SweepStep
 
 THERMAL_COLUMNS = ["Time (s)", "Step", "Hot (K)", "Cold (K)", "Voltage (V)", "Current (A)", "Power (W)"]
 SWEEP_COLUMNS = ["Time (s)", "Sweep", "Sample in", "Frequency (Hz)", "Level (dB)"]
+Row = tuple[float, ...]
+
+
+def row_text(row: Row) -> str:
+    """As PyMeasure writes it."""
+    return ",".join(map(str, row))

@@ -1,10 +1,9 @@
 """A segment's traffic: what was said, with a mark wherever a reading was logged."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from ...analysis import InputError
 
@@ -33,23 +32,14 @@ class Mark:
     heater: tuple[float, float] | None = None
 
 
-class Marker:
-    """Gives the line that marks each row. A sweep's rows share one."""
+# Both by hand, as the journal writes an exchange.
+def row_mark(time: float, step: int, heater: tuple[float, float] | None) -> str:
+    volts_and_amps = f', "heater": [{heater[0]}, {heater[1]}]' if heater else ""
+    return f'{{"event": "row", "t": {time}, "step": {step}{volts_and_amps}}}\n'
 
-    def __init__(self, *, with_heater: bool) -> None:
-        self._with_heater = with_heater
-        self._sweep = None
 
-    def line_for(self, row: Mapping[str, Any]) -> str:
-        # By hand, as the journal writes an exchange.
-        if "Step" in row:
-            heater = f', "heater": [{row["Voltage (V)"]}, {row["Current (A)"]}]' if self._with_heater else ""
-            return f'{{"event": "row", "t": {row["Time (s)"]}, "step": {row["Step"]}{heater}}}\n'
-        if row["Sweep"] == self._sweep:
-            return ""
-        self._sweep = row["Sweep"]
-        sweep = f'"sweep": {row["Sweep"]}, "sample_in": {row["Sample in"]}'
-        return f'{{"event": "sweep", "t": {row["Time (s)"]}, {sweep}}}\n'
+def sweep_mark(time: float, number: int, sample_in: int) -> str:
+    return f'{{"event": "sweep", "t": {time}, "sweep": {number}, "sample_in": {sample_in}}}\n'
 
 
 class Traffic:

@@ -32,11 +32,14 @@ class WatchfulClock:
         self.beat()
         return self._clock.now()
 
+    def check(self) -> None:
+        self.beat()
+        for check in self.checks:
+            check()
+
     def sleep(self, seconds: float) -> None:
         while True:
-            self.beat()
-            for check in self.checks:
-                check()
+            self.check()
             self._clock.sleep(min(seconds, self._nap))
             if (seconds := seconds - self._nap) <= 0:
                 return

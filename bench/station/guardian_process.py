@@ -15,6 +15,7 @@ from ..runs.files import timestamp, write_json
 from .clocks import WallClock
 from .drivers import OUTPUT_ROLES, Drivers, real_library
 from .guardian import BEAT, DISMISS, REST, UNDO
+from .locks import remove_free_locks
 from .operator import alarm_text, say
 from .safe_state import make_safe, restore
 from .signals import ENDING_SIGNALS
@@ -48,6 +49,7 @@ def main() -> None:
         failures += restore(drivers.controllers.values(), clock, heating=heating)
     with contextlib.suppress(OSError):
         write_json(Path(orders["report"]), {"time": timestamp(), "event": event, "outputs_off": not failures})
+    remove_free_locks()
     say(alarm_text("\n".join(failures)) if failures else f"coldguide: the run {event}; its outputs are off")
 
 

@@ -14,18 +14,19 @@ from ..runs.files import real_path
 
 # Not the user's own temporary folder where there is one for all: two users share the instruments.
 _SHARED = Path("C:/ProgramData" if sys.platform == "win32" else "/tmp")
+_PATIENCE = 0.5  # seconds; a run that is tidying up holds each free lock for a moment
 
 
 @contextlib.contextmanager
 def held(key: str, description: str) -> Iterator[None]:
     """The system frees the lock when its process ends, however it ends."""
-    folder = (_SHARED if _SHARED.is_dir() else Path(tempfile.gettempdir())) / "coldguide-locks"
-    lock = FileLock(folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.lock", timeout=0, mode=0o666)
+    folder = _folder()
+    lock = FileLock(folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.lock", mode=0o666)
     try:
         with contextlib.suppress(FileExistsError):
             folder.mkdir()
             folder.chmod(0o777)
-        lock.acquire()
+        lock.acquire(_PATIENCE)
     except Timeout:
         raise MeasurementError(f"{description} is in use by another coldguide run") from None
     except OSError as error:
@@ -34,7 +35,20 @@ def held(key: str, description: str) -> Iterator[None]:
         yield
     finally:
         lock.release()
+        remove_free_locks()
 
 
 def held_folder(folder: Path) -> contextlib.AbstractContextManager[None]:
     return held(str(real_path(folder)), f"the run folder {folder}")
+
+
+def remove_free_locks() -> None:
+    """Those of killed runs too. Each goes while it is held, so that no two runs can hold one lock."""
+    for path in _folder().glob("*.lock"):
+        # Windows refuses to remove an open file, and there the library does it on release.
+        with contextlib.suppress(Timeout, OSError), FileLock(path, timeout=0, mode=0o666):
+            path.unlink()
+
+
+def _folder() -> Path:
+    return (_SHARED if _SHARED.is_dir() else Path(tempfile.gettempdir())) / "coldguide-locks"

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from ...instruments import HeaterReading, InstrumentError, SweepPlan
+from ...instruments import HeaterReading, InstrumentError
 from ...instruments.roles import follows_traffic
 from ...sim.replay import LatestReplies, RepliesInTurn
 from ..config.schema import Config
+from ..runs.records import Row
 from ..runs.traffic import Exchange, Mark
 from .station import recorded_drivers
 
 T = TypeVar("T")
-Row = tuple[float, ...]
 
 
 class ThermalReader:
@@ -57,8 +57,7 @@ class SweepReader:
         assert loss
         self._playback = RepliesInTurn()
         self.drivers = recorded_drivers(config, self._playback)
-        start, stop = loss.band(config.sample.section.guide)
-        self._plan = SweepPlan(start, stop, loss.points, loss.averages, loss.sweep_time, loss.power)
+        self._plan = loss.plan(config.sample.section.guide)
         self._prepared = False
 
     def hear(self, exchange: Exchange) -> None:

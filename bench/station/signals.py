@@ -34,7 +34,7 @@ class StopRequest:
 
     def __init__(self) -> None:
         self.reason: str | None = None
-        self._prompting = False
+        self._interrupts = False
 
     def check(self) -> None:
         if self.reason:
@@ -54,14 +54,16 @@ class StopRequest:
             yield
 
     @contextlib.contextmanager
-    def prompting(self) -> Iterator[None]:
-        """A prompt blocks without looking, so here the first signal does raise."""
-        self._prompting = True
+    def interrupting(self, interrupts: bool) -> Iterator[None]:
+        """Whether a signal raises ``KeyboardInterrupt`` too, for a prompt or a script, which never look."""
+        if threading.current_thread() is not threading.main_thread():  # only that one hears signals
+            yield
+            return
+        before, self._interrupts = self._interrupts, interrupts
         try:
-            self.check()
             yield
         finally:
-            self._prompting = False
+            self._interrupts = before
 
     def _restore(self, number: int, previous: Any) -> None:
         if self.reason and previous is _interrupt:
@@ -71,9 +73,8 @@ class StopRequest:
     def _on_signal(self, number: int, _frame: FrameType | None) -> None:
         name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
         self.reason = self.reason or f"stopped by {name}"
-        if self._prompting:
-            self._prompting = False
-            self.check()
+        if self._interrupts:
+            raise KeyboardInterrupt(self.reason)
 
     @contextlib.contextmanager
     def _console_closing(self) -> Iterator[None]:

@@ -74,7 +74,8 @@ class Station:
             )
 
     def ask_operator(self, request: str, *, sample_inserted: bool) -> None:
-        with self.stop.prompting():
+        with self.stop.interrupting(True):
+            self.stop.check()
             self.operator.ask(request)
 
     def make_safe(self) -> None:

@@ -7,6 +7,7 @@ import select
 import socket
 import subprocess
 import sys
+import textwrap
 import threading
 import time
 from pathlib import Path
@@ -110,9 +111,9 @@ def seconds_until(condition, limit=90):
 
 
 @contextlib.contextmanager
-def process(*arguments, **options):
+def process(*arguments, command=COMMAND, **options):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], **pipes | options) as child:
+    with subprocess.Popen([*command, *map(str, arguments)], **pipes | options) as child:
         try:
             yield child
         finally:
@@ -120,12 +121,13 @@ def process(*arguments, **options):
 
 
 @contextlib.contextmanager
-def heating(*changes, **tables):
-    """A real process in the first step of a run, which it would not finish for a minute."""
+def heating(*changes, script=None, **tables):
+    """A real process in the first step of a run, which it would not finish for a minute, or in a script."""
+    command = [sys.executable, "-c", textwrap.dedent(script)] if script else COMMAND
     slow = {"sim": {"block_mass": "20 g"}}
     with (
         served(benches.thermal, SECONDS, slow, *changes, **tables) as (server, config),
-        process("run", config, "--out", "run", "--json") as child,
+        process("run", config, "--out", "run", "--json", command=command) as child,
     ):
         seconds_until(lambda: state(server)["hot_k"] > 5.5 or child.poll() is not None)
         assert state(server)["output_on"], child.communicate()

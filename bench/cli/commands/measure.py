@@ -99,7 +99,7 @@ def resume(run: RunFolder, yes: Yes = False, as_json: Json = False) -> int:
 
     Example: coldguide resume runs/first
     """
-    from ...actions import run as action
+    from ...actions import resume as action
     from ..printing.progress import terminal_operator
     from ..printing.runs import finish
 

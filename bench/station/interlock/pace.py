@@ -19,15 +19,22 @@ class Pace:
         self._clock, self._polls_per_row = clock, math.ceil(interval)
         self._period = interval / self._polls_per_row
         self._polls, self._slot, self._random = 0, -math.inf, random.Random(0)
+        self._gap = self._draw_gap()
+
+    @property
+    def next_poll(self) -> float:
+        """When it is due, on the bench's clock."""
+        return self._slot + self._gap
 
     def wait(self) -> bool:
         """Sleep until the next poll. True if it is to be logged."""
-        now, gap = self._clock.now(), self._period * self._random.uniform(1 - _UNEVEN, 1 + _UNEVEN)
-        if self._slot + self._period * (1 + _UNEVEN) < now:
-            self._slot = now - self._period * (
-                1 - _UNEVEN
-            )  # instruments slower than the beat get a pause too
-        self._slot += gap
+        now = self._clock.now()
+        if self._slot + self._period * (1 + _UNEVEN) < now:  # slow instruments get a pause too
+            self._slot = now - self._period * (1 - _UNEVEN)
+        self._slot, self._gap = self.next_poll, self._draw_gap()
         self._clock.sleep(max(self._slot - now, 0.0))
         self._polls += 1
         return (self._polls - 1) % self._polls_per_row == 0
+
+    def _draw_gap(self) -> float:
+        return self._period * self._random.uniform(1 - _UNEVEN, 1 + _UNEVEN)

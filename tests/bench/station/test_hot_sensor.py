@@ -160,16 +160,16 @@ def test_a_block_that_starts_above_the_limit_cools_before_it_is_heated():
 
 
 def test_power_is_refused_until_then():
-    sample = Interlock.sample
+    read = Interlock.read
 
     def impatient(interlock):
-        sample(interlock)
+        read(interlock)
         assert not interlock.may_heat
         with pytest.raises(MeasurementError, match="let it cool") as refusal:
             interlock.set_power(1e-3)
         raise refusal.value
 
-    with mock.patch.object(Interlock, "sample", impatient):
+    with mock.patch.object(Interlock, "read", impatient):
         result = simulate(held([8], lab(3, 3, 0.5, 20, block_temperature="30 K")))
     assert "let it cool" in result.error
     assert readings(result)["Power (W)"].max() < 1e-9

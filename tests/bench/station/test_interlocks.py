@@ -114,15 +114,12 @@ def test_an_exception_while_heating(error):
     assert result.fit.points == 1
 
 
-@pytest.mark.parametrize("phase", ["startup", "shutdown"])
-def test_an_exception_in_start_up_or_shutdown(phase):
+def test_an_exception_in_a_recipe():
     def failing(procedure):
-        heater = procedure.sitting.bench.roles["heater"]
-        heater.prepare(0.25)
-        heater.set_power(1e-3)
+        procedure.bench.set_power(1e-3)
         raise RuntimeError("bug")
 
-    with mock.patch.object(ThermalProcedure, phase, failing):
+    with mock.patch.object(ThermalProcedure, "recipe", failing):
         result, on = ended(benches.thermal())
     assert (result.status, on) == ("failed", False)
 

@@ -1,0 +1,50 @@
+"""Carrying on with a run."""
+
+from datetime import UTC, datetime
+from os import PathLike
+from pathlib import Path
+
+from ...analysis import InputError
+from ..runs.records import FORMAT_VERSION
+from ..runs.result import RunResult
+from ..runs.stored import StoredRun
+from ..runs.thermal_readings import require_readings
+from ..runs.writer import RunWriter
+from ..station import locks
+from ..station.operator import Operator
+from ..station.station import RealStation, SimulatedStation
+from .measurement import Measurement, warn_of_instruments
+
+_SIMULATED_PAUSE = 600.0  # seconds between the segments of a simulated run
+
+
+def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> RunResult:
+    """Carry on from the first unfinished step, on the same instruments. It raises as ``run`` does."""
+    folder = Path(run)
+    with locks.held_folder(folder):
+        stored = StoredRun.open(folder)
+        manifest, config = stored.manifest, stored.config
+        if manifest.bench == "replay":
+            raise InputError(f"{folder} is a replay; resume the run that it was made from")
+        if manifest.script:
+            raise InputError(f"{folder} was measured by a script, so only that knows what was to come")
+        if manifest.status == "complete":
+            raise InputError(f"{folder} is already complete; `coldguide fit run` shows its result")
+        require_readings(stored)
+        config.instruments.require_drivers()
+        last_heard = stored.end_of(len(manifest.segments))
+        if manifest.bench == "simulated":
+            station = SimulatedStation(config, last_heard + _SIMULATED_PAUSE)
+        else:
+            began = datetime.fromisoformat(manifest.segments[0].started)
+            station = RealStation(config, max((datetime.now(UTC) - began).total_seconds(), last_heard))
+        with station.attended(operator or Operator()):
+            for role, before in manifest.segments[0].instruments.items():
+                if (now := station.identities.get(role)) != before:
+                    raise InputError(
+                        f"the {role} is now {now!r}, but the run began with {before!r}; start a new run"
+                    )
+            warn_of_instruments(config, station.operator)
+            manifest.format_version = FORMAT_VERSION
+            writer = RunWriter(folder, manifest, stored.steps, stored.returns)
+            return Measurement(config, stored.config_text, station, writer).carry_out()

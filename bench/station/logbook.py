@@ -1,0 +1,68 @@
+"""What one segment of a run writes down as it goes, and tells the operator."""
+
+from collections.abc import Sequence
+
+from ...instruments import Trace
+from ...instruments.roles import follows_traffic
+from ..runs import records
+from ..runs.records import Step, SweepStep, ThermalStep
+from ..runs.traffic import row_mark, sweep_mark
+from ..runs.writer import RunWriter
+from .interlock.reading import Reading
+from .station import Station
+
+
+class Logbook:
+    """A recipe sets ``step`` and ``thru_set``, with which later readings and sweeps are then logged.
+
+    ``began`` is the segment's start, in seconds on the bench's clock.
+    """
+
+    def __init__(self, station: Station, writer: RunWriter) -> None:
+        self._journal, self._operator, self._writer = station.journal, station.operator, writer
+        heater = station.roles.get("heater")
+        self._marks_heater = heater is not None and not follows_traffic(heater)
+        self.folder, self.segment, self.began = writer.folder, writer.segment, station.start
+        self.step, self.thru_set = 0, 1
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        """Those that are finished, in this segment or an earlier one."""
+        return self._writer.steps
+
+    @property
+    def returns(self) -> Sequence[ThermalStep]:
+        return self._writer.returns
+
+    def note(self, text: str) -> None:
+        self._operator.note(text)
+
+    def progress(self, fraction: float, activity: str) -> None:
+        self._operator.progress(fraction, activity)
+
+    def add_reading(self, reading: Reading) -> None:
+        time, heater = round(reading.time, 4), (reading.voltage, reading.current)
+        row = (time, self.step, reading.hot, reading.cold, *heater, reading.power)
+        mark = row_mark(time, self.step, heater if self._marks_heater else None)
+        self._add_row(records.THERMAL_COLUMNS, row, mark)
+
+    def add_sweep(self, trace: Trace, *, sample_inserted: bool) -> None:
+        time, number, sample_in = round(trace.time, 4), len(self.steps) + 1, int(sample_inserted)
+        mark = sweep_mark(time, number, sample_in)
+        for hertz, level in zip(trace.frequency.tolist(), trace.level.tolist(), strict=True):
+            self._add_row(records.SWEEP_COLUMNS, (time, number, sample_in, round(hertz), level), mark)
+            mark = ""  # a sweep's rows share one
+        kind = "sample" if sample_inserted else "thru"
+        self.add_step(SweepStep(number, self.segment, kind, self.thru_set, trace.time, len(trace.level)))
+
+    def add_step(self, step: Step) -> None:
+        self._journal.sync()  # a step is finished only once its readings are safe
+        self._writer.add_step(step)
+
+    def add_return(self, step: ThermalStep) -> None:
+        self._journal.sync()
+        self._writer.add_return(step)
+
+    def _add_row(self, columns: list[str], row: records.Row, mark: str) -> None:
+        self._journal.add_reading(records.row_text(row), mark)
+        self._operator.reading(dict(zip(columns, row, strict=True)))

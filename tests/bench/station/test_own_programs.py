@@ -1,0 +1,86 @@
+"""A user's script, and a procedure under PyMeasure's Worker, as real processes against the served lab."""
+
+import json
+import signal
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from labs import heating, manifest, seconds_until, state
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+SCRIPT = """
+    import time
+    from coldguide.bench import open_bench
+
+    with open_bench("bench.toml", out="run") as bench:
+        bench.set_power(3e-3)
+        {}
+"""
+WORKER = """
+    import time
+    from pymeasure.experiment import Results, Worker
+    from coldguide.bench import make_procedure
+
+    worker = Worker(Results(make_procedure("bench.toml", out="run"), "data.csv"))
+    worker.start()
+    while worker.is_alive():
+        time.sleep(0.1)
+"""
+PROGRAMS = {
+    "waiting": SCRIPT.format("bench.sleep(600)"),
+    "away": SCRIPT.format("time.sleep(600)"),
+    "worker": WORKER,
+}
+
+
+def seconds_to_off(server):
+    return seconds_until(lambda: not state(server)["output_on"])
+
+
+@pytest.mark.parametrize("program", ["away", "worker"])
+def test_a_hard_kill(program):
+    with heating(script=PROGRAMS[program]) as (server, child):
+        child.kill()
+        assert seconds_to_off(server) < 5
+        child.communicate()
+    assert json.loads(Path("run/guardian.json").read_text())["outputs_off"] is True
+
+
+@pytest.mark.parametrize("program", ["waiting", "worker"])
+def test_a_dead_sensor(program):
+    with heating(script=PROGRAMS[program]) as (server, child):
+        server.control("FAULT sensor-open hot")
+        assert seconds_to_off(server) < 5
+        assert "is it open" in child.communicate()[1]
+    assert manifest()["status"] == "failed"
+
+
+@pytest.mark.parametrize("busy", ["time.sleep(0.1)", "bench.set_power(3e-3)"])
+def test_a_script_that_never_reads_is_watched_all_the_same(busy):
+    until_told = f"while not __import__('os').path.exists('enough'): {busy}"
+    with heating(script=SCRIPT.format(until_told)) as (server, child):
+        time.sleep(4.5)  # longer than the guardian allows a run to be silent
+        assert state(server)["output_on"]
+        server.control("FAULT sensor-open hot")
+        assert seconds_to_off(server) < 5
+        Path("enough").touch()
+        assert "ReadingError" in child.communicate()[1]
+    assert (child.returncode, manifest()["status"]) == (1, "failed")
+    assert not Path("run/guardian.json").exists()
+
+
+@posix
+@pytest.mark.parametrize(
+    ("program", "name"),
+    [("waiting", "SIGINT"), ("away", "SIGINT"), ("away", "SIGTERM"), ("worker", "SIGINT")],
+)
+def test_a_signal_ends_the_program_too(program, name):
+    with heating(script=PROGRAMS[program]) as (server, child):
+        child.send_signal(getattr(signal, name))
+        assert seconds_to_off(server) < 5
+        assert "KeyboardInterrupt" in child.communicate()[1]
+    assert manifest()["status"] == "aborted"
+    assert Path("run/trace.png").exists()
