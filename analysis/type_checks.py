@@ -29,7 +29,9 @@ _UNIONS = (Union, UnionType)
 _LISTS = (Sequence, Iterable, Collection, list, tuple)
 _WORDS = {float: "a number", int: "a number", bool: "True or False", str: "a string", NoneType: "None"}
 _MADE_BY = {
+    "DataFrame": "pandas",
     "Material": "get_material",
+    "Network": "scikit-rf",
     "SensorCurve": "read_sensor_curve",
     "Sweep": "read_sweep",
     "Waveguide": "get_waveguide",

@@ -11,9 +11,11 @@ from ..errors import InputError, require_positive
 from ..fits.heater_steps import HeaterSteps, less_offset, prefaced
 from ..fits.plateaus import FEWEST_ROWS
 from ..fits.raw_log import steady_steps
+from ..other_libraries import DataFrame
 from ..type_checks import type_checked
 from .sensor_curve import SensorCurve
 from .tables.columns import CLOCK, NO_COLUMN, Column, Columns, Rows
+from .tables.frame import frame_part
 from .tables.headings import ANY_NAME, Role
 from .tables.layout import Layout
 from .tables.opening import choose_table, read_parts
@@ -71,7 +73,7 @@ _DAY = 86400.0
 
 @type_checked
 def read_heater_log(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | DataFrame,
     layout: Layout | None = None,
     *,
     cold: float | None = None,
@@ -79,8 +81,9 @@ def read_heater_log(
     hot_curve: SensorCurve | None = None,
     cold_curve: SensorCurve | None = None,
 ) -> HeaterSteps:
-    """The steady points of a table of steps, or of a raw time log.
+    """The steady points of a table of steps, or of a raw time log, in W and K.
 
+    ``path`` is a file, or a pandas ``DataFrame``, which is read as its CSV would be and is not changed.
     ``cold`` (K) stands in for a column. ``resistance`` (ohm) turns a lone current or voltage into power.
     The curves convert sensors that were logged in ohms or volts. The roles of ``layout`` are ``power``,
     ``voltage``, ``current``, ``hot``, ``cold`` and ``time``.
@@ -94,7 +97,8 @@ def read_heater_log(
         raise InputError(
             "--cold stands in for the cold column, so it goes with no --cold-curve or --column cold"
         )
-    columns = Columns(choose_table(read_parts(Path(path)), _ROLES, layout), layout)
+    parts = [frame_part(path)] if isinstance(path, DataFrame) else read_parts(Path(path))
+    columns = Columns(choose_table(parts, _ROLES, layout), layout)
     curves = {"hot": hot_curve, "cold": cold_curve}
     notes: list[str] = []
     wanted = [*_heater(columns, resistance, notes), *_thermometers(columns, curves, cold, notes)]
@@ -206,7 +210,7 @@ def _from_raw_log(rows: Rows, power: Floats, cold: Floats, hot: Floats) -> Heate
     if not (usable := np.isfinite(hot) & np.isfinite(cold)).all():
         rows.notes.append(
             f"skipped {np.count_nonzero(~usable)} rows at 0 K or outside a sensor's curve, "
-            f"the first at line {rows.table.line(int(rows.index[usable.argmin()]))}"
+            f"the first at {rows.table.line(int(rows.index[usable.argmin()]))}"
         )
     time, power, cold, hot = (values[usable][::direction] for values in (time, power, cold, hot))
     try:

@@ -118,13 +118,13 @@ def _agree(curve: Callable[[ArrayLike], Floats], values: ArrayLike, kelvin: Arra
 
 def _mismatches(link: ThermalBreak, run: RunResult) -> Iterator[str]:
     sample, guide = run.section, link.guide
-    consequence = f"its {run.kind} factor may not carry over"
+    risk = f"its {run.kind} factor may not carry over"
     if not np.allclose([sample.guide.a, sample.guide.b], [guide.a, guide.b], rtol=_SAME_SIZE, atol=0):
-        yield f"measured on another size, {sample.guide.name}, not {guide.name}; {consequence}"
+        yield f"measured on another size, {sample.guide.name}, not {guide.name}; {risk}"
     if sample.material.title != link.material.title:
-        yield f"measured on another material, {sample.material.title}, not {link.material.title}; {consequence}"
+        yield f"measured on another material, {sample.material.title}, not {link.material.title}; {risk}"
     if run.kind == "thermal" and not math.isclose(sample.wall, link.wall, rel_tol=_SAME_SIZE):
-        yield f"measured on a wall of {sample.wall * 1e3:g} mm, not {link.wall * 1e3:g} mm; {consequence}"
+        yield f"measured on a wall of {sample.wall * 1e3:g} mm, not {link.wall * 1e3:g} mm; {risk}"
 
 
 def _combined(factors: Sequence[Factor]) -> Factor:

@@ -7,12 +7,13 @@ import numpy as np
 
 from ...arrays import Flags, Floats
 from ...errors import InputError
+from ...other_libraries import Network
 from ...theory.section import ROOM_TEMPERATURE, Section
 from ...theory.waveguides import Waveguide, wall_loss
 from ...type_checks import type_checked
 from ...uncertainty.budget import Term, Uncertain, budget_of, statistical_u, total_u, unknown_error
 from ...uncertainty.tolerances import Tolerances, within
-from ..sweeps import Sweep, span
+from ..sweeps import Sweep, as_sweep, span
 from .glitches import find_glitches
 from .ripple import phase_constant
 from .scatter import slope_error
@@ -79,9 +80,9 @@ class LossFit(LossFactor):
 @type_checked
 def fit_loss(
     section: Section,
-    sweep: Sweep,
+    sweep: Sweep | Network,
     *,
-    thru: Sweep | None = None,
+    thru: Sweep | Network | None = None,
     temperature: float = ROOM_TEMPERATURE,
     conductivity: float | None = None,
     band: tuple[float, float] | None = None,
@@ -90,14 +91,15 @@ def fit_loss(
 ) -> LossFit:
     """The least-squares slope, through the origin, of measured loss on theory.
 
-    Theory uses the material's conductivity at ``temperature``, or else ``conductivity`` in S/m, which
-    counts as exact. Only points in ``band`` (Hz; by default the waveguide's) are fitted.
+    ``sweep`` and ``thru``, the same set-up with no sample, are each a ``Sweep`` or an ``skrf.Network``.
+    Theory uses the material's conductivity at ``temperature`` in K, or else ``conductivity`` in S/m, which
+    counts as exact. Only points in ``band`` (Hz; by default the waveguide's) are fitted, and glitches are
+    left out unless ``keep_outliers``.
     """
     tolerances = tolerances or Tolerances()
     if conductivity is not None:
         tolerances = dataclasses.replace(tolerances, conductivity=0.0)
-    if thru is not None:
-        sweep = sweep.normalised(thru)
+    sweep = as_sweep(sweep) if thru is None else as_sweep(sweep).normalised(thru)
     guide = section.guide
     inside = _points_to_fit(sweep, guide, band or guide.band)
     frequency, measured = sweep.frequency[inside], -sweep.transmission_db[inside]

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...fits.sweeps import Sweep
-from .values import decibels, numbers
+from ...fits.sweeps import Sweep, decibels
+from .values import numbers
 
 Lines = list[tuple[int, str]]
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...fits.sweeps import ABSOLUTE_LEVELS, Sweep
+from ...fits.sweeps import ABSOLUTE_LEVELS, Sweep, decibels
 from ..tables.columns import Column, Columns, Rows
 from ..tables.headings import ANY_NAME, Role, readings
 from ..tables.layout import Layout
 from ..tables.opening import choose_table
 from ..tables.table import Part
 from .blocks import blocks
-from .values import decibels
 
 _FORMS = ("decibels", "level", "magnitude", "power ratio", "real")
 _SIZE = "(log|lin|linear)?(mag|magnitude|amplitude|abs)?"

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ...fits.sweeps import Sweep
-from .values import decibels, numbers
+from ...fits.sweeps import Sweep, decibels, sweep_direction
+from .values import numbers
 
 _NOISE_COLUMNS = 5
 _PIECE = 5000  # rows at a time, since the parser takes some 600 bytes for each
@@ -141,10 +141,5 @@ def _rows(lines: Lines, columns: int, path: Path) -> list[tuple[float, int, str]
 
 def _ascending(rows: list[tuple[float, int, str]], path: Path) -> list[str]:
     frequency = np.array([row[0] for row in rows])
-    if not (usable := (frequency >= 0) & (frequency < 1e30)).all():
-        raise InputError(f"{path}, line {rows[int(usable.argmin())][1]}: that is not a frequency")
-    direction = 1 if frequency[-1] >= frequency[0] else -1
-    if (turns := direction * np.diff(frequency) < 0).any():
-        line = rows[int(turns.argmax()) + 1][1]
-        raise InputError(f"{path}, line {line}: the frequencies must all ascend, or all descend")
+    direction = sweep_direction(frequency, lambda at: f"{path}, line {rows[at][1]}")
     return [row[2] for row in rows[::direction]]

@@ -1,18 +1,8 @@
-"""What the parsers of sweep files share."""
+"""The numbers in a line of a Touchstone file or a CITIfile."""
 
 import math
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ...arrays import Floats
 from ...errors import InputError
-
-
-def decibels(amplitude: ArrayLike) -> Floats:
-    """No signal gives minus infinity, which a fit refuses if it is in the band."""
-    with np.errstate(divide="ignore"):
-        return 20 * np.log10(np.abs(amplitude))
 
 
 def numbers(words: list[str], path: object, line: int) -> list[float]:

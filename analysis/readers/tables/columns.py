@@ -172,7 +172,7 @@ class Columns:
         empty = table.misaligned() | np.logical_or.reduce([np.isnan(each) for each in values.values()])
         totals = [row for row in table.totals() if not empty[row]]
         notes += [
-            f"{table.label}: line {table.line(row)} is labelled as a total or a mean, and was left out"
+            f"{table.label}: {table.line(row)} is labelled as a total or a mean, and was left out"
             for row in totals
         ]
         kept = ~empty
@@ -193,7 +193,7 @@ class Columns:
         if empty.any() and len(skipped := table.filled(np.flatnonzero(empty))):
             count = "1 row" if len(skipped) == 1 else f"{len(skipped)} rows"
             first = table.line(int(skipped[0]))
-            notes.append(f"{table.label}: skipped {count} with empty cells, the first at line {first}")
+            notes.append(f"{table.label}: skipped {count} with empty cells, the first at {first}")
         return np.flatnonzero(kept)
 
 

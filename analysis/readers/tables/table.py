@@ -5,7 +5,7 @@ import io
 import itertools
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +16,7 @@ from . import cells
 from .shape import COMMENT, MOST_COLUMNS, SPACES, Recognise, Shape, find_shape, join_dates_to_times, split
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Index
 
 MOST_CELLS = 50_000_000
 _OVERLOAD = 9e37  # SCPI instruments write 9.9e37 for an overload, and 9.91e37 for no reading
@@ -27,12 +27,16 @@ _STAMP_HEADINGS = re.compile(r"\bdate\s+time\b", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Part:
-    """A whole file, a worksheet or a block, as text. ``lines_above`` it are in the file, but not in it."""
+    """A whole file, a worksheet or a block, as text. ``lines_above`` it are in the file, but not in it.
+
+    A DataFrame has ``row_labels``, which name its rows in place of their lines.
+    """
 
     file: str
     text: str
     name: str = ""
     lines_above: int = 0
+    row_labels: "Index | None" = None
 
     @property
     def label(self) -> str:
@@ -43,14 +47,14 @@ class Part:
         if shape and shape.separator == SPACES and not _STAMP_HEADINGS.search(self.text[:20_000]):
             joined = join_dates_to_times(self.text) if ":" in self.text else self.text
             if joined != self.text:
-                return Part(self.file, joined, self.name, self.lines_above).with_shape(recognise)
+                return replace(self, text=joined).with_shape(recognise)
         return (self, shape) if shape else None
 
 
 class Table:
     def __init__(self, part: Part, shape: Shape) -> None:
         self.label, self.shape, self.headings = part.label, shape, shape.headings
-        self._first_line = part.lines_above + shape.start + 1
+        self._first_line, self._row_labels = part.lines_above + shape.start + 1, part.row_labels
         self._text, self._start = _without_comments(
             part.text, _offset(part.text, shape.start), shape.separator
         )
@@ -101,7 +105,14 @@ class Table:
         heading = self.headings[column] if column < len(self.headings) else ""
         return f"column {column + 1} {heading[:60]!r}" if heading else f"column {column + 1}"
 
-    def line(self, row: int) -> int:
+    def line(self, row: int) -> str:
+        """Where the user will find a row, such as ``line 12``."""
+        if (labels := self._row_labels) is None:
+            return f"line {self._line_number(row)}"
+        at = self._first_line + row - 1
+        return f"row {labels[at]}" if 0 <= at < len(labels) else "the headings"
+
+    def _line_number(self, row: int) -> int:
         if self._text.find('"', self._start) < 0:
             return self._first_line + row
         # A quoted cell may run over several lines.
@@ -113,7 +124,7 @@ class Table:
         return self._first_line + reader.line_num
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.label}, line {self.line(row)}, {self.describe(column)}"
+        return f"{self.label}, {self.line(row)}, {self.describe(column)}"
 
     def _parse(self) -> "DataFrame":
         from pandas.errors import ParserError, ParserWarning
@@ -166,7 +177,7 @@ class Table:
         if self._frame.shape[1] > extra and (found := np.isfinite(self.numbers(extra))).any():
             hint = "; with decimal commas, part the cells by semicolons" * (self.shape.separator == ",")
             line = self.line(int(found.argmax()))
-            raise InputError(f"{self.label}, line {line}: more cells than the table's {extra} columns{hint}")
+            raise InputError(f"{self.label}, {line}: more cells than the table's {extra} columns{hint}")
 
 
 class _Tail(io.StringIO):
