@@ -1,73 +1,118 @@
 """Who may import whom, as docs/architecture.md draws it."""
 
-import ast
 import re
 import subprocess
 import sys
 import tomllib
-from functools import cache
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 from importlib.metadata import packages_distributions
-from importlib.util import resolve_name
-from pathlib import Path
 
 import pytest
+from manual import text_of
+from source import ROOT, imports, imports_in, module_of, modules, own_imports, within
 
-ROOT = Path(__file__).parents[1]
 QT = "PySide6 PySide2 PyQt5 PyQt6 qtpy pyqtgraph pymeasure.display"
 VISA = "pyvisa pyvisa_py pyvisa_sim"
 
-# Names that begin with a dot are ours.
+# What the order allows, and the page's words do not. Names that begin with a dot are ours.
 FORBIDDEN = {
-    ".analysis": f".bench .instruments .sim .configs pymeasure matplotlib {VISA}",
-    ".instruments": ".analysis .bench .sim .configs",
-    ".sim": ".bench .instruments .configs .analysis.fits .analysis.design",
-    ".sim.physics": f".sim.protocols .sim.wire .sim.visa .sim.server {VISA}",
+    ".analysis": f"pymeasure matplotlib {VISA}",
+    ".instruments": ".analysis",
+    ".sim": ".instruments .analysis.fits .analysis.design",
+    ".sim.physics": VISA,
     ".sim.protocols": ".analysis.theory",
-    ".bench.config": ".bench.procedures .bench.runs .bench.station .bench.actions",
-    ".bench.procedures": f".sim .bench.config.simulation .bench.actions time {VISA}",
-    ".bench.runs": ".bench.procedures .bench.station .bench.actions .bench.report matplotlib",
-    ".bench.report": ".bench.procedures .bench.station .bench.actions .instruments .sim",
-    ".bench.station": ".bench.procedures .bench.actions",
+    ".bench.runs": "matplotlib",
+    ".bench.procedures": f".sim .bench.config.simulation time {VISA}",
+    ".bench.report": ".bench.procedures .bench.station .instruments .sim",
 }
-ONLY_IN = {QT: ".bench.gui", "typer .bench.cli": ".bench.cli", ".bench.gui": ".bench.gui .bench.cli"}
+ONLY_IN = {QT: ".bench.gui", "typer": ".bench.cli"}
 
 
-def within(name, packages):
-    return any(f"{name}.".startswith(f"{package}.") for package in packages.split())
+def documented_order():
+    """The members of each package that has a table, from the top down."""
+    tables = re.findall(r"^\| In `(\w+)` .*\n((?:\|.*\n)+)", text_of("docs/architecture.md"), re.MULTILINE)
+    return {
+        f".{package}".removeprefix(".coldguide"): [
+            name for row in rows.splitlines() for name in re.findall(r"`(\w+)`", row.split("|")[1])
+        ]
+        for package, rows in tables
+    }
 
 
-@cache
-def _imports_in(path):
-    package = ".".join(["coldguide", *path.relative_to(ROOT).parent.parts])
-    names = []
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            names += [f"{module}.{alias.name}" for alias in node.names]
-    return [name.removeprefix("coldguide") for name in names]
+def neighbours(pair):
+    """The package in which two files part ways, and the member of it that holds each."""
+    ours, theirs = (module.split(".") for module in pair)
+    depth = next(at for at, (a, b) in enumerate(zip(ours, theirs, strict=False)) if a != b)
+    return ".".join(ours[:depth]), ours[depth], theirs[depth]
 
 
-def _home(name):
-    """Where a name that a package passes on is really defined."""
-    package, _, last = name.rpartition(".")
-    fronts = ROOT.joinpath(*package.split(".")).glob("__init__.py*") if package.startswith(".") else []
-    passed_on = [each for front in fronts for each in _imports_in(front)]
-    return next((each for each in passed_on if each.endswith(f".{last}")), name)
+def against_the_order(pairs):
+    tables, wrong = documented_order(), []
+    for pair in pairs:
+        package, importer, imported = neighbours(pair)
+        order = [*tables[package], "__init__"] if package in tables else None
+        if order and order.index(imported) > order.index(importer):
+            wrong.append(pair)
+    return wrong
 
 
-@cache
-def imports():
-    """Pairs of a module and a name that it imports, wherever in the file it does so."""
-    paths = [
-        path for top in ("analysis", "instruments", "sim", "bench") for path in (ROOT / top).rglob("*.py")
-    ]
-    return [
-        ("." + ".".join(path.relative_to(ROOT).with_suffix("").parts), _home(name))
-        for path in paths
-        for name in _imports_in(path)
-    ]
+def circle(pairs):
+    """Among the files and folders of any one package. Every circle of files is one of these too."""
+    graph = defaultdict(set)
+    for package, importer, imported in map(neighbours, pairs):
+        graph[f"{package}.{importer}"].add(f"{package}.{imported}")
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return set(error.args[1])
+    return set()
+
+
+def with_line(module, line):
+    """Our imports, if that module also had that line."""
+    return own_imports() | {(module, module_of(name)) for name in imports_in(line, module.rpartition(".")[0])}
+
+
+def test_the_page_gives_every_member_its_place():
+    tables = documented_order()
+    assert list(tables) == ["", ".bench", ".analysis", ".sim"]
+    for package, order in tables.items():
+        inside = [module.removeprefix(package) for module in modules() if within(module, package or module)]
+        assert sorted(order) == sorted({module.split(".")[1] for module in inside} - {"__init__"})
+
+
+def test_nothing_imports_against_the_order_of_the_page():
+    assert against_the_order(own_imports()) == []
+
+
+def test_there_is_no_circle():
+    assert circle(own_imports()) == set()
+
+
+@pytest.mark.parametrize(
+    ("module", "line"),
+    [
+        (".bench.procedures.hold", "from ..report import wording"),
+        (".bench.config.schema", "def later():\n from ..runs.stored import StoredRun"),
+        (".bench.runs.result", "if TYPE_CHECKING:\n from .. import run"),
+        (".analysis.theory.section", "import coldguide.sim.clock"),
+    ],
+)
+def test_an_import_against_the_order_is_noticed(module, line):
+    assert [importer for importer, _ in against_the_order(with_line(module, line))] == [module]
+
+
+@pytest.mark.parametrize(
+    ("module", "line", "member"),
+    [
+        (".bench.station.logbook", "from .bench import Bench", ".bench.station.logbook"),
+        (".bench.station.interlock.pace", "from ..watch import Watch", ".bench.station.interlock"),
+        (".instruments.errors", "from . import Driver", ".instruments.errors"),
+    ],
+)
+def test_a_circle_of_files_or_of_folders_is_noticed(module, line, member):
+    assert member in circle(with_line(module, line))
 
 
 def test_a_name_is_traced_through_the_package_that_passes_it_on():
@@ -75,7 +120,7 @@ def test_a_name_is_traced_through_the_package_that_passes_it_on():
 
 
 @pytest.mark.parametrize("layer", FORBIDDEN)
-def test_a_layer_imports_nothing_above_it(layer):
+def test_a_layer_keeps_to_its_job(layer):
     own = [(module, name) for module, name in imports() if within(module, layer)]
     assert own
     assert [(module, name) for module, name in own if within(name, FORBIDDEN[layer])] == []
