@@ -58,10 +58,13 @@ def install(project):
 
 
 def check_toml(text):
-    """A part of a config must be valid in place of the same tables of an example."""
+    """A config must be valid, and a part of one in place of the same tables of an example."""
     tables = tomllib.loads(text)
     if "project" in tables:
         return install(tables["project"])
+    if {"sample", "instruments"} <= set(tables):
+        Path("checked.toml").write_text(text, encoding="utf-8")
+        return load_config(Path("checked.toml"))
     roles = tables.get("instruments", {})
     example = "loss-wr28" if "loss" in tables or "analyzer" in roles else "thermal-wr22"
     replaced = {"instruments": {role: None for role, table in roles.items() if "model" in table}}

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...analysis import InputError
+from ...analysis.type_checks import type_checked
 from ..runs.result import RunResult
 from ..runs.writer import choose_folder
 from ..station.operator import Operator
@@ -14,8 +15,12 @@ _EXAMPLES = files("coldguide.configs")
 _DEMO = {"thermal": "thermal-wr22.toml", "loss": "loss-wr28.toml"}
 
 
+@type_checked
 def copy_examples(folder: str | PathLike[str]) -> list[Path]:
-    """Returns the copies. If one would overwrite a file that differs from it, none is made."""
+    """Copy the example configs into a folder, and return their paths.
+
+    If one would overwrite a file that differs from it, none is copied.
+    """
     folder = Path(folder)
     examples = {
         folder / item.name: item.read_bytes() for item in _EXAMPLES.iterdir() if item.name.endswith(".toml")
@@ -32,8 +37,9 @@ def copy_examples(folder: str | PathLike[str]) -> list[Path]:
     return sorted(examples)
 
 
+@type_checked
 def demo(out: str | PathLike[str] | None = None, *, operator: Operator | None = None) -> list[RunResult]:
-    """Both measurements on the simulated lab, into ``thermal`` and ``loss`` under ``out``."""
+    """Make both measurements on the simulated lab, into ``thermal`` and ``loss`` under ``out``."""
     parent = choose_folder(None, "demo") if out is None else Path(out)
     folders = {name: choose_folder(parent / kind, kind) for kind, name in _DEMO.items()}
     results = []

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 
 from pymeasure.experiment import Parameter, Procedure
 
+from ...analysis.type_checks import type_checked
 from ..config.loading import edited, load_config
 from ..config.plan import check_config
 from ..errors import MeasurementError
@@ -25,6 +26,7 @@ from .run import run_config
 log = logging.getLogger(__name__)
 
 
+@type_checked
 def make_procedure(
     config: str | PathLike[str],
     *,

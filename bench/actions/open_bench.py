@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
+from ...analysis.type_checks import type_checked
 from ..config.loading import load_config
 from ..errors import MeasurementError
 from ..procedures.choice import procedure_for
@@ -13,6 +14,7 @@ from ..station.operator import Operator
 from .measurement import new_measurement
 
 
+@type_checked
 @contextlib.contextmanager
 def open_bench(
     config: str | PathLike[str],

@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...analysis import InputError
+from ...analysis.type_checks import type_checked
 from ...instruments import InstrumentError
 from ..config.hardware.plugins import PluginTable
 from ..errors import MeasurementError, Stopped
@@ -32,6 +33,7 @@ class _Departure(MeasurementError):
         super().__init__(f"the replay departs from the record: {difference}")
 
 
+@type_checked
 def replay(
     run: str | PathLike[str], *, out: str | PathLike[str] | None = None, operator: Operator | None = None
 ) -> RunResult:

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from ...analysis import InputError
+from ...analysis.type_checks import type_checked
 from ..runs.records import FORMAT_VERSION
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
@@ -18,8 +19,12 @@ from .measurement import Measurement, warn_of_instruments
 _SIMULATED_PAUSE = 600.0  # seconds between the segments of a simulated run
 
 
+@type_checked
 def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> RunResult:
-    """Carry on from the first unfinished step, on the same instruments. It raises as ``run`` does."""
+    """Carry on with the run in that folder from its first unfinished step, on the same instruments.
+
+    It raises and returns as ``run`` does.
+    """
     folder = Path(run)
     with locks.held_folder(folder):
         stored = StoredRun.open(folder)

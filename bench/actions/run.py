@@ -3,6 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
+from ...analysis.type_checks import type_checked
 from ..config.loading import load_config
 from ..config.schema import Config
 from ..runs.result import RunResult
@@ -10,6 +11,7 @@ from ..station.operator import Operator
 from .measurement import new_measurement
 
 
+@type_checked
 def run(
     config: str | PathLike[str],
     *,
@@ -18,6 +20,9 @@ def run(
     operator: Operator | None = None,
 ) -> RunResult:
     """Carry out the measurement in a config file, into the new folder ``out``.
+
+    With no ``out``, the folder is made under ``runs``. ``simulate`` uses the simulated lab in place of the
+    instruments. The default ``operator`` asks on the terminal, and shows no progress.
 
     What prevents it from starting raises ``InputError``, ``InstrumentError`` or ``MeasurementError``,
     and leaves no folder. After that, the result's ``status`` and ``error`` say how it ended.

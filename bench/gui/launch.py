@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...analysis import InputError
+from ...analysis.type_checks import type_checked
 
 if TYPE_CHECKING:
     from ..runs.result import RunResult
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _SCREENS = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
 
 
+@type_checked
 def open_window(config: str | PathLike[str], *, simulate: bool = False) -> "list[RunResult]":
     """Show the live window until it is closed, and return the results of the runs made in it."""
     _require_extra()

@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 class BenchWindow(ManagedWindow):
-    """PyMeasure's ``Worker`` is not used, for it would run outside the station's interlocks and locks.
+    """PyMeasure's ``Worker`` is not used, for it has no way to put a request or an alarm to the operator.
 
     Nor is its queue: a run that began by itself would take the last one's sample for its thru.
     """

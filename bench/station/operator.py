@@ -11,9 +11,10 @@ ALARM = "DANGER: THE OUTPUT MAY STILL BE ON. Switch it off by hand now."
 
 
 class Operator:
-    """Asks on the terminal and shows no progress. Subclass it to do otherwise.
+    """The person at the bench, whom a run asks and tells. Subclass it to put your own program there.
 
-    With ``yes``, every request counts as carried out at once.
+    This one asks on the terminal, and shows no progress. With ``yes``, every request counts as carried out
+    at once.
     """
 
     def __init__(self, *, yes: bool = False) -> None:
@@ -29,10 +30,10 @@ class Operator:
             raise Stopped("nobody can answer the prompt; run on a terminal, or give --yes")
 
     def note(self, text: str) -> None:
-        """A step has begun or ended."""
+        """Called with a line of news, as when a step begins or ends."""
 
     def progress(self, fraction: float, text: str) -> None:
-        """Called often, with the share of the run that is done."""
+        """Called often, with the share of the run that is done, from 0 to 1, and what it is doing."""
 
     def reading(self, row: Mapping[str, float]) -> None:
         """Called with each row of ``readings.csv``, by its headings. It must not keep the run waiting."""
@@ -42,7 +43,7 @@ class Operator:
         return None
 
     def alarm(self, text: str) -> None:
-        """An output may still be on."""
+        """Called when an output may still be on, with what went wrong. Somebody must see it."""
         say(alarm_text(text))
 
 

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from ....analysis import LossFit
 from ...runs.records import SweepStep, ThermalStep
+from ...runs.script_steps import with_found_steps
 from ...runs.stored import StoredRun
 from .style import BLUE, GLITCH, GREY, add_legend, new_figure
 from .thinning import outline
@@ -26,9 +27,9 @@ def time_figure(stored: StoredRun, title: str) -> Figure | None:
     for table in tables:  # one by one, so that no line crosses the pause between two
         for axes, values in zip(panels, (table[_HOT], table[_COLD], 1e3 * table[_POWER]), strict=True):
             axes.plot(table[_TIME] / seconds, values, color=BLUE, linewidth=1)
-    _mark_windows(
-        panels, [step for step in stored.steps if isinstance(step, ThermalStep)] + stored.returns, seconds
-    )
+    stepped, _ = with_found_steps(stored)
+    steps = [step for step in stepped.steps if isinstance(step, ThermalStep)]
+    _mark_windows(panels, steps + stepped.returns, seconds)
     if hot.collections:
         add_legend(figure, hot)
     hot.set_ylabel("Hot end (K)")
