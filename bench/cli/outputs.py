@@ -11,6 +11,7 @@ from ..report.means import Fit
 from ..report.saving import protect_inputs
 from ..report.wording import describe_sample, labelled
 from ..runs.result import fit_summary
+from .fit_options import OutputOptions
 from .printing.fits import show_lengths, show_loss_fit, show_thermal_fit
 from .printing.terminal import line, show_json, show_lines
 
@@ -20,28 +21,26 @@ class Outputs:
     """What the options ask for. None of ``inputs`` may be written over."""
 
     exports: Sequence[Path]
-    plot: Path | None
-    report: Path | None
-    as_json: bool
+    asked: OutputOptions
     inputs: Sequence[Path | str | None]
 
     def __post_init__(self) -> None:
-        protect([*self.exports, self.plot, self.report], self.inputs)
+        protect([*self.exports, self.asked.plot, self.asked.report], self.inputs)
 
     def draw(
         self, fit: Fit, section: Section, name: str, origin: Sequence[str], labels: Sequence[str] = ()
     ) -> None:
-        if self.plot:
+        if self.asked.plot:
             from ..report.plots.files import save_figure
             from ..report.plots.fit import fit_figure
 
-            save_figure(fit_figure(fit, section, name, labels), self.plot)
-        if self.report:
+            save_figure(fit_figure(fit, section, name, labels), self.asked.plot)
+        if self.asked.report:
             from ..report import write_fit_report
 
             inputs = filter(None, self.inputs)
             write_fit_report(
-                self.report, fit, section, name=name, labels=labels, origin=origin, inputs=inputs
+                self.asked.report, fit, section, name=name, labels=labels, origin=origin, inputs=inputs
             )
 
 
@@ -60,7 +59,7 @@ def finish_fit(
     for path in outputs.exports:
         export_fit(path, fit, section, name=name)
     outputs.draw(fit, section, name, origin)
-    if outputs.as_json:
+    if outputs.asked.as_json:
         summary = fit_summary(fit) | {"read": list(origin)}
         if isinstance(fit, ThermalFit):
             columns = point_columns(fit)
@@ -88,7 +87,7 @@ def finish_lengths(
             raise InputError(f"{other} is given twice; each sample needs a measurement of its own")
     fit, section, names = fit_lengths(fits), fits[0].section, [str(source) for source in sources]
     outputs.draw(fit, section, ", ".join(source.resolve().name for source in sources), origin, labels)
-    if outputs.as_json:
+    if outputs.asked.as_json:
         whole = {"simulated": "SIMULATED" in labels, "read": list(origin)}
         show_json(_lengths_summary(fit, names) | whole)
     else:

@@ -39,8 +39,8 @@ class HeatedSteps:
         if not step.settled:
             return f"step {step.number} did not settle within step_timeout, and was left out of the fit"
         # A coarse read-back cannot see an open heater at a small current, but the block can.
-        doubt = math.hypot(step.rise_u_k, self._baseline.rise_u_k if self._baseline else 0.0)
-        if not step.rise_k - self._rest > _CLEAR_RISE * doubt:
+        rise_u = math.hypot(step.rise_u_k, self._baseline.rise_u_k if self._baseline else 0.0)
+        if not step.rise_k - self._rest > _CLEAR_RISE * rise_u:
             return (
                 f"in step {step.number} the block did not warm, and it was left out; "
                 "is the heater open, or the hot sensor loose?"
@@ -87,8 +87,10 @@ class HeatedSteps:
             raise InputError("there is no steady point to fit")
         if self._logged_too_little():
             fit = self.fit_as_stored(tolerances)
-            remark = "this run logged too few readings to be analysed again, so its stored points were fitted"
-            return dataclasses.replace(fit, warnings=(remark, *fit.warnings))
+            warning = (
+                "this run logged too few readings to be analysed again, so its stored points were fitted"
+            )
+            return dataclasses.replace(fit, warnings=(warning, *fit.warnings))
 
         parasitics, declared = self._config.parasitics.paths, self._config.parasitics.model_fields_set
         if "diode_current" not in declared and self._baseline:

@@ -10,50 +10,22 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..options import (
-    LENGTH,
-    MATERIAL,
-    USUAL_MATERIAL,
-    USUAL_WALL,
-    WALL,
-    WAVEGUIDE,
-    Columns,
-    Json,
-    Plot,
-    RunFolder,
-    Sheet,
-    Units,
-    quantity,
-)
+from ..fit_options import Exports, LossOptions, OutputOptions, TableOptions, ToleranceValues
+from ..option_groups import with_option_groups
+from ..options import LENGTH, MATERIAL, USUAL_MATERIAL, USUAL_WALL, WALL, WAVEGUIDE, RunFolder, quantity
 
 app = typer.Typer(help="Fit a stored run or a measurement file.", rich_markup_mode=None)
 
-Temperature = Annotated[
-    str | None, typer.Option(metavar="T", help="The sample's temperature in a loss sweep. Default: 300K.")
-]
-Conductivity = Annotated[
-    float | None, typer.Option(metavar="S/M", help="Fit against this conductivity, not the material's.")
-]
-KeepOutliers = Annotated[bool, typer.Option("--keep-outliers", help="Fit the glitches too.")]
-Exports = Annotated[
-    list[Path] | None,
-    typer.Option("--export", metavar="FILE", help="Save the result as .csv, or a measured loss as .s2p."),
-]
-Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Save a report: .html.")]
-ToleranceValues = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--tolerance", metavar="NAME=VALUE", help="How well a value is known (95 %): length=0.05mm."
-    ),
-]
 Curve = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A Lake Shore .340 curve, for a column in ohms or volts.")
 ]
 
 
 @app.command()
+@with_option_groups
 def run(
     run: RunFolder,
+    *,
     config: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Take the sample, parasitics and tolerances from this config."),
@@ -62,17 +34,11 @@ def run(
     length: Annotated[str | None, LENGTH] = None,
     wall: Annotated[str | None, WALL] = None,
     material: Annotated[str | None, MATERIAL] = None,
-    temperature: Temperature = None,
-    conductivity: Conductivity = None,
-    keep_outliers: KeepOutliers = False,
+    loss_options: LossOptions,
     tolerances: ToleranceValues = None,
-    columns: Columns = None,
-    units: Units = None,
-    sheet: Sheet = None,
+    table: TableOptions,
     exports: Exports = None,
-    plot: Plot = None,
-    report: Report = None,
-    as_json: Json = False,
+    output: OutputOptions,
 ) -> None:
     """Fit a run's readings again, say with a corrected length. Its folder is not changed.
 
@@ -84,7 +50,7 @@ def run(
     from ..printing.runs import show_run
     from ..printing.terminal import show_json
 
-    layout, material_layout = options.layouts(columns, units, sheet)
+    layout, material_layout = table.layouts()
     layout.require_roles(["temperature", "conductivity"])
     result = fit_run(
         run,
@@ -93,52 +59,46 @@ def run(
         wall=quantity("--wall", wall, "m"),
         material=None if material is None else options.material(material, material_layout),
         tolerances=options.tolerances(tolerances),
-        temperature=quantity("--temperature", temperature, "K"),
-        conductivity=conductivity,
-        keep_outliers=keep_outliers or None,
         config=config,
+        **loss_options.given(),
     )
-    protect([plot, *(exports or [])], [material, config, *result.run.iterdir()])
-    protect([report], [material, config])
+    protect([output.plot, *(exports or [])], [material, config, *result.run.iterdir()])
+    protect([output.report], [material, config])
     for path in exports or []:
         export_run(path, result)
-    if plot:
+    if output.plot:
         from ...report.plots.files import save_figure
         from ...report.plots.fit import run_figure
 
-        save_figure(run_figure(result), plot)
-    if report:
+        save_figure(run_figure(result), output.plot)
+    if output.report:
         from ...report import write_report
 
-        write_report(result, out=report)
-    if as_json:
+        write_report(result, out=output.report)
+    if output.as_json:
         show_json(result.summary())
     else:
         show_run(result, with_files=False)
 
 
 @app.command()
+@with_option_groups
 def loss(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Touchstone, CITIfile, or a table of S21 or loss.")
     ],
+    *,
     waveguide: Annotated[str, WAVEGUIDE],
     lengths: Annotated[list[str], LENGTH],
     thrus: Annotated[
         list[Path] | None, typer.Option("--thru", metavar="FILE", help="The same set-up with no sample.")
     ] = None,
     material: Annotated[str, MATERIAL] = USUAL_MATERIAL,
-    temperature: Temperature = None,
-    conductivity: Conductivity = None,
-    keep_outliers: KeepOutliers = False,
+    loss_options: LossOptions,
     tolerances: ToleranceValues = None,
-    columns: Columns = None,
-    units: Units = None,
-    sheet: Sheet = None,
+    table: TableOptions,
     exports: Exports = None,
-    plot: Plot = None,
-    report: Report = None,
-    as_json: Json = False,
+    output: OutputOptions,
 ) -> None:
     """Fit a measured sweep against smooth-wall theory, over the waveguide's band.
 
@@ -147,7 +107,6 @@ def loss(
     Example: coldguide fit loss sample.s2p --thru thru.s2p --waveguide WR-28 --length 100mm
     """
     from ....analysis import InputError, Section, Tolerances, fit_loss, read_sweep
-    from ....analysis.theory.section import ROOM_TEMPERATURE
     from ..outputs import Outputs, finish_fit, finish_lengths
 
     thrus = thrus or []
@@ -156,27 +115,16 @@ def loss(
         _require_one_each("--thru", thrus, files)
     if exports and len(files) > 1:
         raise InputError("--export saves one sample's points; for several lengths use --json or --report")
-    outputs = Outputs(exports or [], plot, report, as_json, inputs=[*files, *thrus, material])
-    layout, material_layout = options.layouts(columns, units, sheet)
+    outputs = Outputs(exports or [], output, inputs=[*files, *thrus, material])
+    layout, material_layout = table.layouts()
     guide, walls = options.waveguide(waveguide), options.material(material, material_layout)
     sections = [Section(guide, quantity("--length", length, "m"), material=walls) for length in lengths]
-    kelvin = ROOM_TEMPERATURE if temperature is None else quantity("--temperature", temperature, "K")
-    declared = Tolerances(**options.tolerances(tolerances))
+    settings, declared = loss_options.given(), Tolerances(**options.tolerances(tolerances))
     sweeps, references = ([read_sweep(path, layout) for path in paths] for paths in (files, thrus))
     fits = []
     for file, section, sweep, thru in zip(files, sections, sweeps, itertools.cycle(references or [None])):
         with options.blamed_on(str(file)) if len(files) > 1 else contextlib.nullcontext():
-            fits.append(
-                fit_loss(
-                    section,
-                    sweep,
-                    thru=thru,
-                    temperature=kelvin,
-                    conductivity=conductivity,
-                    keep_outliers=keep_outliers,
-                    tolerances=declared,
-                )
-            )
+            fits.append(fit_loss(section, sweep, thru=thru, tolerances=declared, **settings))
     origin = [text for sweep in (*sweeps, *references) for text in sweep.origin]
     if len(fits) == 1:
         finish_fit(fits[0], sections[0], files[0].name, origin, outputs)
@@ -185,21 +133,19 @@ def loss(
 
 
 @app.command()
+@with_option_groups
 def lengths(
     runs: Annotated[list[Path], typer.Argument(metavar="RUN...", help="Loss runs of two or more lengths.")],
+    *,
     corrected: Annotated[
         list[str] | None,
         typer.Option("--length", metavar="L", help="Each run's length, if not as configured."),
     ] = None,
     waveguide: Annotated[str | None, WAVEGUIDE] = None,
     material: Annotated[str | None, MATERIAL] = None,
-    temperature: Temperature = None,
-    conductivity: Conductivity = None,
-    keep_outliers: KeepOutliers = False,
+    loss_options: LossOptions,
     tolerances: ToleranceValues = None,
-    plot: Plot = None,
-    report: Report = None,
-    as_json: Json = False,
+    output: OutputOptions,
 ) -> None:
     """Fit loss runs of several lengths together, which tells flange loss from wall loss.
 
@@ -219,21 +165,21 @@ def lengths(
             length=quantity("--length", length, "m"),
             material=None if material is None else options.material(material),
             tolerances=options.tolerances(tolerances),
-            temperature=quantity("--temperature", temperature, "K"),
-            conductivity=conductivity,
-            keep_outliers=keep_outliers or None,
+            **loss_options.given(),
         )
         if not isinstance(result.fit, LossFit):
             raise InputError(f"{folder} is a thermal run; only loss runs are fitted as several lengths")
         fits.append(dataclasses.replace(result.fit, warnings=result.warnings))
         labels += result.labels
-    outputs = Outputs([], plot, report, as_json, inputs=[file for run in runs for file in run.iterdir()])
+    outputs = Outputs([], output, inputs=[file for run in runs for file in run.iterdir()])
     finish_lengths(fits, runs, [], outputs, list(dict.fromkeys(labels)))
 
 
 @app.command()
+@with_option_groups
 def thermal(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of heater steps, or a raw time log.")],
+    *,
     waveguide: Annotated[str, WAVEGUIDE],
     length: Annotated[str, LENGTH],
     wall: Annotated[str, WALL] = USUAL_WALL,
@@ -247,13 +193,9 @@ def thermal(
     hot_curve: Curve = None,
     cold_curve: Curve = None,
     tolerances: ToleranceValues = None,
-    columns: Columns = None,
-    units: Units = None,
-    sheet: Sheet = None,
+    table: TableOptions,
     exports: Exports = None,
-    plot: Plot = None,
-    report: Report = None,
-    as_json: Json = False,
+    output: OutputOptions,
 ) -> None:
     """Fit a heater log against the material's conductivity integral.
 
@@ -262,8 +204,8 @@ def thermal(
     from ....analysis import Section, Tolerances, read_heater_log, read_sensor_curve
     from ..outputs import Outputs, finish_fit
 
-    outputs = Outputs(exports or [], plot, report, as_json, inputs=[file, material, hot_curve, cold_curve])
-    layout, material_layout = options.layouts(columns, units, sheet)
+    outputs = Outputs(exports or [], output, inputs=[file, material, hot_curve, cold_curve])
+    layout, material_layout = table.layouts()
     section = Section(
         options.waveguide(waveguide),
         quantity("--length", length, "m"),
