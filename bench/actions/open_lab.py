@@ -3,12 +3,14 @@
 from os import PathLike
 from pathlib import Path
 
+from ...analysis.type_checks import type_checked
 from ...sim import SimulatedLab
 from ...sim.clock import VirtualClock
 from ..config.loading import load_config
 from ..station.simulation.lab import build_lab, scheduled_faults
 
 
+@type_checked
 def open_lab(config: str | PathLike[str]) -> SimulatedLab:
     """The simulated instruments of a config file, at their configured addresses, for any PyVISA program.
 

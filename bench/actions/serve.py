@@ -4,6 +4,7 @@ import re
 from os import PathLike
 from pathlib import Path
 
+from ...analysis.type_checks import type_checked
 from ...sim import LabServer
 from ..config.hardware import canonical
 from ..config.loading import load_config
@@ -11,6 +12,7 @@ from ..station.clocks import WallClock
 from ..station.simulation.lab import build_lab, scheduled_faults
 
 
+@type_checked
 def serve(config: str | PathLike[str]) -> LabServer:
     """A server to use in a ``with`` block. An instrument that the config puts on a loopback port is served
     there, so that the same config then runs against it; the others get free ports."""

@@ -1,4 +1,4 @@
-"""The thermal plant against closed forms and an independent solver."""
+"""The simulated block against closed forms and an independent solver."""
 
 import pytest
 from scipy.integrate import solve_ivp

@@ -1,7 +1,7 @@
 """The named cryostats, and what the other keys do to them."""
 
 import pytest
-from plants import Plant, configured
+from bare_cryostat import BareCryostat, configured
 
 from coldguide.analysis import InputError
 from coldguide.bench.station.simulation.physics import cryostat_settings, true_parasitics
@@ -12,8 +12,8 @@ LEADS = {"leads": [{"material": "manganin", "diameter": "0.1 mm", "length": "1 m
 def test_the_ideal_cryostat_keeps_its_readings_for_a_seed():
     """Stored runs and published figures rest on them."""
     defaults = dict.fromkeys(["base_ripple", "sensor_noise", "sensor_lag", "hot_offset", "heater_error"])
-    plant = Plant(LEADS | {"hot_joint": "5 K/W", "cold_joint": "9 K/W"}, seed=7, **defaults).heat(5e-3)
-    readings = [plant.readings(end, 100, 0.35)[-1] for end in ("hot", "cold", "hot")]
+    bare = BareCryostat(LEADS | {"hot_joint": "5 K/W", "cold_joint": "9 K/W"}, seed=7, **defaults).heat(5e-3)
+    readings = [bare.readings(end, 100, 0.35)[-1] for end in ("hot", "cold", "hot")]
     assert readings == pytest.approx([13.142229641, 4.004807266, 16.577074546], abs=1e-8)
 
 

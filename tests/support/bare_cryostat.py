@@ -24,22 +24,22 @@ def configured(declared=None, **sim):
     )[0]
 
 
-class Plant:
+class BareCryostat:
     def __init__(self, declared=None, **sim):
         self.config = configured(declared, **STILL | sim)
         self.clock = VirtualClock()
-        self.cryostat = build_cryostat(self.config, self.clock.now, Schedule(()))
+        self.physics = build_cryostat(self.config, self.clock.now, Schedule(()))
 
     def heat(self, watts):
-        self.cryostat.drive((watts / 100) ** 0.5, 100.0, sensed_at_heater=True)
+        self.physics.drive((watts / 100) ** 0.5, 100.0, sensed_at_heater=True)
         return self
 
     def block_after(self, seconds, step=None):
         count = round(seconds / step) if step else 1
-        return self.sample(lambda: self.cryostat.block_kelvin, count, seconds / count)[-1]
+        return self.sample(lambda: self.physics.block_kelvin, count, seconds / count)[-1]
 
     def readings(self, end, count, interval):
-        return self.sample(lambda: self.cryostat.sense(end), count, interval)
+        return self.sample(lambda: self.physics.sense(end), count, interval)
 
     def sample(self, look, count, interval):
         values = []
