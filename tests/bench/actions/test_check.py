@@ -1,3 +1,4 @@
+import re
 import socket
 from pathlib import Path
 from unittest import mock
@@ -88,6 +89,13 @@ def test_a_run_names_the_missing_software_in_two_lines(cli):
     cause, remedy = outcome.err.splitlines()
     assert (outcome.status, "GPIB0::24::INSTR" in cause) == (1, True)
     assert remedy.startswith("No VISA library was found")
+
+
+def test_each_instrument_s_driver_is_named_even_if_it_does_not_answer(cli):
+    config = benches.thermal(sim={"faults": [fault("silent", "thermometer")]})
+    paths = ["coldguide.instruments.Keithley2400", "coldguide.instruments.LakeShore336"]
+    assert [found["driver"] for found in cli("check", config, "--sim", "--json").json["instruments"]] == paths
+    assert re.findall(r"Its driver is (\S+)", cli("check", config, "--sim").out) == paths
 
 
 def test_a_simulated_check_says_so(cli):
