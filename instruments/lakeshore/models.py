@@ -1,5 +1,7 @@
 """The Lake Shore models. All that is known of each stands in its class."""
 
+from dataclasses import replace
+
 from .instrument import LakeShore
 from .traits import Changes, InputTypes, Model, OutputTraits
 
@@ -59,6 +61,15 @@ class LakeShore331(LakeShore):
         older=True,
         loop_flags={2: 0},
         input_types=InputTypes(2, range(2, 8), {0: 10e-6, 1: 10e-6, 8: 1e-3, 9: 1e-3}),
+    )
+
+
+class LakeShore332(LakeShore):
+    """The Lake Shore 332 temperature controller, with ``input_A``, ``input_B`` and ``output_1``."""
+
+    # Sensor types 8 and 9, which are diodes at 1 mA on a 331, are resistors here.
+    model = replace(
+        LakeShore331.model, number=332, input_types=InputTypes(2, range(2, 13), {0: 10e-6, 1: 10e-6})
     )
 
 

@@ -50,7 +50,7 @@ def base(output=1, heater_range=2, setpoint="4.5 K", **keys):
 
 CALIBRATED = {"current_tolerance": "0.2 %", **KNOWN}
 THERMOMETERS = {
-    **{str(number): thermometer(number) for number in (218, 224, 331, 335, 336, 340, 350)},
+    **{str(number): thermometer(number) for number in (218, 224, 331, 332, 335, 336, 340, 350)},
     "224 and 331": thermometer(224, hot="D5")
     | {"cold_thermometer": {"model": "lakeshore-331", "resource": SECOND, "cold": "A"}},
     "336 with curves": thermometer(336, hot_curve="cernox.340", cold_curve="cernox.340"),
@@ -64,6 +64,7 @@ HEATERS = {
     "E3631A, resistance known": supply("e3631a", lead_resistance="1 ohm", **KNOWN),
     "E3631A, both meters": supply("e3631a", output=2, **VOLTMETER, **SHUNT),
     "331 output": own_output(331, 1, **CALIBRATED),
+    "332 output": own_output(332, 1, **CALIBRATED),
     "335 output 2": own_output(335, 2, **CALIBRATED),
     "336 output 2": own_output(336, 2, **CALIBRATED),
     "336 output 2, shunt": own_output(336, 2, **CALIBRATED, **SHUNT),
@@ -74,6 +75,7 @@ HEATERS = {
 }
 BASES = {
     "331": thermometer(331) | base(),
+    "332": thermometer(332) | base(),
     "335": thermometer(335) | base(2, pid=[30, 12.5, 0]),
     "336": own_output(336, 2, **CALIBRATED) | base(),
     "340": thermometer(340) | base(1, 4, pid=[30, 12.5, 0]),

@@ -38,6 +38,7 @@ _MODELS = {
     "lakeshore-218": _218,
     "lakeshore-224": _Facts(224, "MODEL224,{}/#######/#######,1.1", _224_INPUTS, (57600,)),
     "lakeshore-331": _331,
+    "lakeshore-332": _331._replace(identity="MODEL332S,{},020301"),
     "lakeshore-335": _Facts(335, "MODEL335,{}/#######,2.1", "A B", (57600,), reads_all=False),
     "lakeshore-336": _Facts(336, "MODEL336,{}/#######,2.9", "A B C D", (57600,)),
     "lakeshore-340": _340,
