@@ -1,14 +1,19 @@
-"""SCPI's grammar: short and long forms, optional nodes, compound messages and the error queue."""
+"""SCPI's grammar: short and long forms, optional nodes, compound messages, settings and the error queue."""
 
 import re
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
 
 from .base import Twin
 from .place import Place
 
 Handler = Callable[[str], str | None]
 _QUEUE_LENGTH = 10
+_ERROR_WAITING = 4  # in the status byte
+_COMPLETE, _DEVICE_ERROR = 1, 8  # in the event register
+_ERROR_EVENTS = {1: 32, 2: 16, 4: 4}  # by the hundreds of a negative error: command, execution and query
 
 
 class ScpiError(Exception):
@@ -41,30 +46,110 @@ def bounded(argument: str, low: float, high: float) -> float:
     return float(argument)
 
 
-class ScpiInstrument(Twin):
-    """``commands`` maps each header, in the manual's notation, to a function of its argument."""
+def number(low: float, high: float) -> Callable[[str], float]:
+    return lambda argument: bounded(argument, low, high)
 
-    def __init__(self, place: Place, commands: Mapping[str, Handler]) -> None:
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    return lambda argument: round(bounded(argument, low, high))
+
+
+def one_of(*notations: str) -> Callable[[str], str]:
+    return lambda argument: choice(argument, *notations)
+
+
+def range_for(ranges: tuple[float, ...], over_range: float) -> Callable[[str], float]:
+    """Chooses the lowest of the ``ranges`` that holds a value. Each reaches ``over_range`` times its name."""
+    most = over_range * ranges[-1]
+    return lambda argument: (
+        ranges[0]
+        if matches("MINimum", argument)
+        else lowest_holding(bounded(argument, -most, most), ranges, over_range)
+    )
+
+
+def lowest_holding(value: float, ranges: tuple[float, ...], over_range: float) -> float:
+    for limit in ranges:
+        if abs(value) <= over_range * limit:
+            return limit
+    return ranges[-1]
+
+
+def only_off(argument: str) -> bool:
+    """For a feature that is not simulated. It is refused, and not passed over in silence."""
+    if boolean(argument):
+        raise ScpiError(-221, "Settings conflict;not simulated")
+    return False
+
+
+def ignored(_: str) -> None:
+    """For a command whose effect nothing in the lab could see, such as a beep."""
+
+
+class Setting(NamedTuple):
+    """A value that ``header`` sets and ``header?`` reads. It is ``first`` after ``*RST``."""
+
+    header: str
+    first: Any
+    parse: Callable[[str], Any]
+
+
+class ScpiInstrument(Twin):
+    """``commands`` maps each header, in the manual's notation, to a function of its argument.
+
+    The values of the ``settings`` stand in ``self.set``, under their names.
+    """
+
+    number_format = "+.8E"
+
+    def __init__(
+        self, place: Place, commands: Mapping[str, Handler], settings: Mapping[str, Setting] | None = None
+    ) -> None:
         super().__init__(place)
         self._errors: deque[ScpiError] = deque()
+        self._events = 0
+        self._settings = settings or {}
+        self.set = {name: setting.first for name, setting in self._settings.items()}
         self._commands: dict[str, Handler] = {
-            "*CLS": lambda _: self._errors.clear(),
+            "*CLS": self._clear_status,
+            "*ESR?": self._read_events,
+            "*OPC": self._complete,
             "*OPC?": lambda _: "1",
+            "*OPT?": lambda _: "0",
+            "*STB?": lambda _: str(self.status_byte()),
+            "*TST?": lambda _: "0",
+            "*WAI": ignored,
             ":SYSTem:ERRor[:NEXT]?": self._next_error,
-            **commands,
         }
+        for name, setting in self._settings.items():
+            self._commands[setting.header] = partial(self._accept, name)
+            self._commands[f"{setting.header}?"] = partial(self._tell, name)
+        self._commands |= commands
         self._spellings: dict[str, Handler] = {}
+
+    def change(self, name: str, value: Any) -> None:
+        """A twin extends this with what follows from the setting."""
+        self.set[name] = value
+
+    def reset(self, _: str = "") -> None:
+        self.set = {name: setting.first for name, setting in self._settings.items()}
+
+    def status_byte(self) -> int:
+        return _ERROR_WAITING if self._errors else 0
 
     def respond(self, message: str) -> str | None:
         replies, path = [], ""
         try:
             for unit in filter(None, map(str.strip, message.split(";"))):
                 header, _, argument = unit.partition(" ")
+                if header.startswith(":*"):  # PyMeasure resets a Keithley 2000 so
+                    header = header[1:]
                 if not header.startswith("*"):
                     header = header if header.startswith(":") else f"{path}:{header}"
                     path = header.rpartition(":")[0]
                 replies.append(self._handler(header)(argument.strip()))
         except ScpiError as error:  # the rest of the message is dropped
+            self._events |= _ERROR_EVENTS.get(-error.args[0] // 100, _DEVICE_ERROR)
             if len(self._errors) < _QUEUE_LENGTH:
                 self._errors.append(error)
         return ";".join(filter(None, replies)) or None
@@ -77,6 +162,26 @@ class ScpiInstrument(Twin):
             self._spellings[header] = found[0]
         return self._spellings[header]
 
+    def _accept(self, name: str, argument: str) -> None:
+        self.change(name, self._settings[name].parse(argument))
+
+    def _tell(self, name: str, _: str) -> str:
+        value = self.set[name]
+        if isinstance(value, str | tuple):
+            return value if isinstance(value, str) else ",".join(value)
+        return format(value, self.number_format if isinstance(value, float) else "d")
+
+    def _clear_status(self, _: str) -> None:
+        self._errors.clear()
+        self._events = 0
+
+    def _complete(self, _: str) -> None:
+        self._events |= _COMPLETE
+
+    def _read_events(self, _: str) -> str:
+        events, self._events = self._events, 0
+        return str(events)
+
     def _next_error(self, _: str) -> str:
-        number, text = self._errors.popleft().args if self._errors else (0, "No error")
-        return f'{number},"{text}"'
+        code, text = self._errors.popleft().args if self._errors else (0, "No error")
+        return f'{code},"{text}"'

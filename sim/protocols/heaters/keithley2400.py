@@ -1,169 +1,27 @@
 """The Keithley 2400 SourceMeter, with its traps: ``:MEASure?`` switches the output on, ``:READ?`` needs it
-on, and a quantity that is sourced but not measured comes back as its setpoint."""
+on, a quantity that is sourced but not measured comes back as its setpoint, and a fixed range limits the
+output as the compliance does."""
 
 import math
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..place import Place
-from ..scpi import Handler, ScpiError, ScpiInstrument, boolean, bounded, choice
+from ..scpi import ScpiError, Setting, boolean, choice, lowest_holding, number, one_of, range_for, whole
+from .meter import LINE_CYCLE, NO_VALUE, KeithleyMeter, Row
 
-_NOT_MEASURED = 9.91e37
 _ELEMENTS = ("VOLT", "CURR", "RES", "TIME", "STAT")
-_FUNCTIONS = ("VOLTage[:DC]", "CURRent[:DC]", "RESistance")
-_VOLT_RANGES = (0.2, 2.0, 20.0, 200.0)
-_AMP_RANGES = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0)
+_FUNCTIONS = {"VOLT": "VOLTage[:DC]", "CURR": "CURRent[:DC]", "RES": "RESistance"}
+_RANGES = {
+    "VOLT": (0.2, 2.0, 20.0, 200.0),
+    "CURR": (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0),
+    "RES": tuple(2 * 10.0**power for power in range(1, 9)),
+}
+_FIRST_RANGES = {"VOLT": 20.0, "CURR": 1e-4, "RES": 2e5}
+_OVER_RANGE = 1.05
+_COUNTS = {"VOLT": 2e5, "CURR": 1e5}
 _GAIN_ERROR, _VOLT_OFFSET = 5e-5, 10e-6  # typical bounds, well inside the one-year specification
-_LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
-
-
-@dataclass
-class _Settings:
-    """As after ``*RST``."""
-
-    output: bool = False
-    source: str = "VOLT"
-    volts: float = 0.0
-    amps: float = 0.0
-    volt_limit: float = 21.0
-    amp_limit: float = 105e-6
-    remote_sense: bool = False
-    terminals: str = "FRON"
-    ohms_mode: str = "MAN"
-    functions: frozenset[str] = frozenset({"CURR"})
-    elements: tuple[str, ...] = _ELEMENTS
-
-
-class Keithley2400(ScpiInstrument):
-    models = ("keithley-2400",)
-    latency = 0.04
-    framing = ((300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600), 8, "none")
-
-    def __init__(self, place: Place) -> None:
-        self._cryostat, self._wired_to = place.cryostat, place.keys["terminals"][:4].upper()
-        self._set = _Settings()
-        scale = place.meter_error
-        self._random = draw = place.noise("supply")
-        self._volt_gain, self._amp_gain = (1 + scale * _GAIN_ERROR * draw.uniform(-1, 1) for _ in range(2))
-        self._volt_offset = scale * _VOLT_OFFSET * draw.uniform(-1, 1)
-        setting = self._setting
-        super().__init__(
-            place,
-            {
-                "*IDN?": lambda _: (
-                    f"KEITHLEY INSTRUMENTS INC.,MODEL 2400,{self.serial_number},C32   Oct  4 2010"
-                ),
-                "*RST": self._reset,
-                ":ABORt": lambda _: None,
-                ":READ?": self._read,
-                ":MEASure?": self._measure(None),
-                **{f":MEASure:{name}?": self._measure(re.sub(r"[a-z].*", "", name)) for name in _FUNCTIONS},
-                **setting(":OUTPut[1][:STATe]", "output", boolean),
-                **setting(":SOURce[1]:FUNCtion[:MODE]", "source", lambda a: choice(a, "VOLTage", "CURRent")),
-                **setting(f":SOURce[1]:VOLTage{_LEVEL}", "volts", lambda a: bounded(a, -210, 210)),
-                **setting(f":SOURce[1]:CURRent{_LEVEL}", "amps", lambda a: bounded(a, -1.05, 1.05)),
-                **setting("[:SENSe[1]]:VOLTage[:DC]:PROTection[:LEVel]", "volt_limit", _volt_limit),
-                **setting("[:SENSe[1]]:CURRent[:DC]:PROTection[:LEVel]", "amp_limit", _amp_limit),
-                **setting("[:SENSe[1]]:RESistance:MODE", "ohms_mode", lambda a: choice(a, "MANual")),
-                **setting(":SYSTem:RSENse", "remote_sense", boolean),
-                **setting(":ROUTe:TERMinals", "terminals", lambda a: choice(a, "FRONt", "REAR")),
-                **setting(":FORMat:ELEMents[:SENSe[1]]", "elements", _elements),
-                "[:SENSe[1]]:FUNCtion[:ON]:ALL": lambda _: self._enable("'VOLT','CURR','RES'"),
-                "[:SENSe[1]]:FUNCtion[:ON]": self._enable,
-            },
-        )
-
-    @property
-    def output_on(self) -> bool:
-        return self._set.output
-
-    def _setting(self, header: str, name: str, parse: Callable[[str], Any]) -> dict[str, Handler]:
-        return {
-            header: lambda argument: self._change(name, parse(argument)),
-            f"{header}?": lambda _: _text(getattr(self._set, name)),
-        }
-
-    def _change(self, name: str, value: Any) -> None:
-        settings = self._set
-        if name == "output" and not value and self._place.suffers("stuck-on"):
-            return
-        if name in ("source", "remote_sense", "terminals") and getattr(settings, name) != value:
-            settings.output = False
-        setattr(settings, name, value)
-        limits = (0.0, 0.0)
-        if settings.output and settings.terminals == self._wired_to:
-            by_current = settings.source == "CURR"
-            limits = (
-                (settings.amps, settings.volt_limit) if by_current else (settings.amp_limit, settings.volts)
-            )
-        self._cryostat.drive(abs(limits[0]), abs(limits[1]), sensed_at_heater=settings.remote_sense)
-
-    def _reset(self, _: str) -> None:
-        self._set = _Settings()
-        self._cryostat.drive(0.0, 0.0, sensed_at_heater=False)
-
-    def _enable(self, argument: str) -> None:
-        self._set.functions |= {choice(name.strip(" '\""), *_FUNCTIONS) for name in argument.split(",")}
-
-    def _measure(self, function: str | None) -> Handler:
-        def handler(argument: str) -> str:
-            if function:
-                self._set.functions = frozenset({function})
-            self._change("output", True)
-            return self._read(argument)
-
-        return handler
-
-    def _read(self, _: str) -> str:
-        settings = self._set
-        if not settings.output:
-            raise ScpiError(803, "Not permitted with OUTPUT off")
-        by_current = settings.source == "CURR"
-        circuit = self._cryostat.circuit()
-        volts, limited = (
-            circuit.heater_volts if settings.remote_sense else circuit.terminal_volts,
-            circuit.limited,
-        )
-        if settings.terminals != self._wired_to:
-            volts, limited = settings.volt_limit if by_current else settings.volts, True
-        sign = math.copysign(1, settings.amps if by_current else settings.volts)
-        volts = self._digitised(sign * volts * self._volt_gain + self._volt_offset, _VOLT_RANGES)
-        amps = self._digitised(sign * circuit.amps * self._amp_gain, _AMP_RANGES)
-
-        sensed = settings.functions
-        bits = {
-            2: settings.terminals == "FRON",
-            3: limited == by_current,
-            11: "VOLT" in sensed,
-            12: "CURR" in sensed,
-            13: "RES" in sensed,
-            15 if by_current else 14: True,
-            22: settings.remote_sense,
-        }
-        values = {
-            "VOLT": volts if "VOLT" in sensed else _NOT_MEASURED if by_current else settings.volts,
-            "CURR": amps if "CURR" in sensed else settings.amps if by_current else _NOT_MEASURED,
-            "RES": volts / amps if "RES" in sensed and amps else _NOT_MEASURED,
-            "TIME": self.now() % 100_000,
-            "STAT": sum([1 << bit for bit, is_set in bits.items() if is_set]),
-        }
-        return ",".join([f"{values[element]:+.6E}" for element in settings.elements])
-
-    def _digitised(self, value: float, ranges: tuple[float, ...]) -> float:
-        """On the lowest range that holds it, with 200,000 or 100,000 counts and one count of noise."""
-        full_scale = next((limit for limit in ranges if abs(value) <= 1.05 * limit), ranges[-1])
-        count = full_scale / (2e5 if ranges is _VOLT_RANGES else 1e5)
-        return round(value / count + self._random.gauss(0, 1)) * count
-
-
-def _volt_limit(argument: str) -> float:
-    return bounded(argument, -210, 210)
-
-
-def _amp_limit(argument: str) -> float:
-    return bounded(argument, -1.05, 1.05)
+_SENSE, _SOURCE = "[:SENSe[1]]", ":SOURce[1]"
 
 
 def _elements(argument: str) -> tuple[str, ...]:
@@ -172,9 +30,185 @@ def _elements(argument: str) -> tuple[str, ...]:
     return tuple(element for element in _ELEMENTS if element in chosen)
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(int(value))
-    if isinstance(value, float):
-        return f"{value:+.6E}"
-    return value if isinstance(value, str) else ",".join(value)
+def _range_settings(header: str, name: str, function: str) -> dict[str, Setting]:
+    chosen = range_for(_RANGES[function], _OVER_RANGE)
+    return {
+        f"{name} range": Setting(f"{header}:RANGe[:UPPer]", _FIRST_RANGES[function], chosen),
+        f"{name} autorange": Setting(f"{header}:RANGe:AUTO", True, boolean),
+    }
+
+
+def _source_settings(function: str, node: str, most: float) -> dict[str, Setting]:
+    within, first_limit = number(-most, most), _OVER_RANGE * _FIRST_RANGES[function]
+    return {
+        f"{function} level": Setting(f"{_SOURCE}:{node}[:LEVel][:IMMediate][:AMPLitude]", 0.0, within),
+        f"{function} mode": Setting(f"{_SOURCE}:{node}:MODE", "FIX", one_of("FIXed")),
+        f"{function} limit": Setting(f"{_SENSE}:{node}[:DC]:PROTection[:LEVel]", first_limit, within),
+        **_range_settings(f"{_SOURCE}:{node}", f"{function} source", function),
+    }
+
+
+_SETTINGS = {
+    "output": Setting(":OUTPut[1][:STATe]", False, boolean),
+    "off_state": Setting(":OUTPut[1]:SMODe", "NORM", one_of("HIMPedance", "NORMal", "ZERO", "GUARd")),
+    "source": Setting(f"{_SOURCE}:FUNCtion[:MODE]", "VOLT", one_of("VOLTage", "CURRent")),
+    "delay": Setting(f"{_SOURCE}:DELay", 0.0, number(0, 999.9999)),
+    "auto_delay": Setting(f"{_SOURCE}:DELay:AUTO", True, boolean),
+    "auto_off": Setting(f"{_SOURCE}:CLEar:AUTO", False, boolean),
+    **_source_settings("VOLT", "VOLTage", 210),
+    **_source_settings("CURR", "CURRent", 1.05),
+    **{
+        name: setting
+        for function, node in _FUNCTIONS.items()
+        for name, setting in _range_settings(f"{_SENSE}:{node}", function, function).items()
+    },
+    # The three functions share one speed.
+    "cycles": Setting(f"{_SENSE}(:VOLTage[:DC]|:CURRent[:DC]|:RESistance):NPLCycles", 1.0, number(0.01, 10)),
+    "ohms_mode": Setting(f"{_SENSE}:RESistance:MODE", "MAN", one_of("MANual")),
+    "filter": Setting(f"{_SENSE}:AVERage[:STATe]", False, boolean),
+    "filter_count": Setting(f"{_SENSE}:AVERage:COUNt", 10, whole(1, 100)),
+    "filter_kind": Setting(f"{_SENSE}:AVERage:TCONtrol", "REP", one_of("REPeat", "MOVing")),
+    "remote_sense": Setting(":SYSTem:RSENse", False, boolean),
+    "line_frequency": Setting(":SYSTem:LFRequency", 50, lambda a: int(choice(a, "50", "60"))),
+    "auto_line_frequency": Setting(":SYSTem:LFRequency:AUTO", True, boolean),
+    "terminals": Setting(":ROUTe:TERMinals", "FRON", one_of("FRONt", "REAR")),
+    "elements": Setting(":FORMat:ELEMents[:SENSe[1]]", _ELEMENTS, _elements),
+    "arm_count": Setting(":ARM:COUNt", 1, whole(1, 2500)),
+    "arm_source": Setting(":ARM:SOURce", "IMM", one_of("IMMediate")),
+    "arm_output": Setting(":ARM:OUTPut", "NONE", one_of("NONE")),
+    "trigger_output": Setting(":TRIGger:OUTPut", "NONE", one_of("NONE")),
+}
+
+
+class Keithley2400(KeithleyMeter):
+    models = ("keithley-2400",)
+    latency = 0.04
+    framing = ((300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600), 8, "none")
+    number_format = "+.6E"
+    calculator = ":CALCulate3"
+
+    def __init__(self, place: Place) -> None:
+        self._cryostat, self._wired_to = place.cryostat, place.keys["terminals"][:4].upper()
+        self._sensed = {"CURR"}
+        scale = place.meter_error
+        self._random = draw = place.noise("supply")
+        self._volt_gain, self._amp_gain = (1 + scale * _GAIN_ERROR * draw.uniform(-1, 1) for _ in range(2))
+        self._volt_offset = scale * _VOLT_OFFSET * draw.uniform(-1, 1)
+        commands = {
+            "*IDN?": lambda _: f"KEITHLEY INSTRUMENTS INC.,MODEL 2400,{self.serial_number},C32   Oct  4 2010",
+            ":MEASure?": partial(self._measure, None),
+            **{f":MEASure:{node}?": partial(self._measure, name) for name, node in _FUNCTIONS.items()},
+            f"{_SENSE}:FUNCtion[:ON]:ALL": lambda _: self._sensed.update(_FUNCTIONS),
+            f"{_SENSE}:FUNCtion[:ON]": lambda names: self._sensed.update(_functions(names)),
+            f"{_SENSE}:FUNCtion:OFF:ALL": lambda _: self._sensed.clear(),
+            f"{_SENSE}:FUNCtion:OFF": lambda names: self._sensed.difference_update(_functions(names)),
+        }
+        super().__init__(place, commands, _SETTINGS)
+
+    @property
+    def output_on(self) -> bool:
+        return self.set["output"]
+
+    def change(self, name: str, value: Any) -> None:
+        settings = self.set
+        if name == "output" and not value and self._place.suffers("stuck-on"):
+            return
+        if name.endswith(" level") and abs(value) > self._reach(f"{name[:4]} source"):
+            raise ScpiError(-222, "Parameter data out of range")
+        if name in ("source", "remote_sense", "terminals") and settings[name] != value:
+            settings["output"] = False
+        if name.endswith(" range"):
+            settings[name.replace("range", "autorange")] = False
+        super().change(name, value)
+        self._drive()
+
+    def reset(self, _: str = "") -> None:
+        super().reset()
+        self._sensed = {"CURR"}
+        self._drive()
+
+    def count(self) -> int:
+        return self.set["arm_count"] * super().count()
+
+    def reading_time(self) -> float:
+        return self.set["delay"] + 2 * LINE_CYCLE * self._cycles()
+
+    def initiate(self, _: str = "") -> None:
+        if self.set["auto_off"]:
+            self.change("output", True)
+        if not self.output_on:
+            raise ScpiError(803, "Not permitted with OUTPUT off")
+        super().initiate()
+        if self.set["auto_off"]:
+            self.change("output", False)
+
+    def summarised(self, row: Row) -> Row:
+        values = dict(zip(self.set["elements"], row, strict=False))
+        return [values.get(function, NO_VALUE) for function in _FUNCTIONS]
+
+    def take_reading(self) -> Row:
+        settings, sensed = self.set, self._sensed
+        by_current, level = settings["source"] == "CURR", settings[f"{settings['source']} level"]
+        circuit = self._cryostat.circuit()
+        volts = circuit.heater_volts if settings["remote_sense"] else circuit.terminal_volts
+        limited = circuit.limited
+        if settings["terminals"] != self._wired_to:
+            volts, limited = self._most("VOLT"), True
+        sign = math.copysign(1, level)
+        volts = self._digitised("VOLT", sign * volts * self._volt_gain + self._volt_offset)
+        amps = self._digitised("CURR", sign * circuit.amps * self._amp_gain)
+
+        other = "VOLT" if by_current else "CURR"
+        bits = {
+            2: settings["terminals"] == "FRON",
+            16 if self._reach(other) < abs(settings[f"{other} limit"]) else 3: limited == by_current,
+            11: "VOLT" in sensed,
+            12: "CURR" in sensed,
+            13: "RES" in sensed,
+            15 if by_current else 14: True,
+            22: settings["remote_sense"],
+        }
+        values = {
+            "VOLT": volts if "VOLT" in sensed else NO_VALUE if by_current else level,
+            "CURR": amps if "CURR" in sensed else level if by_current else NO_VALUE,
+            "RES": volts / amps if "RES" in sensed and amps else NO_VALUE,
+            "TIME": self.now() % 100_000,
+            "STAT": sum([1 << bit for bit, is_set in bits.items() if is_set]),
+        }
+        return [values[element] for element in settings["elements"]]
+
+    def _measure(self, function: str | None, _: str) -> str:
+        if function:  # ohms are worked out from the other two
+            self._sensed = set(_FUNCTIONS) if function == "RES" else {function}
+        self.change("output", True)
+        return self.read()
+
+    def _drive(self) -> None:
+        amps = volts = 0.0
+        if self.set["output"] and self.set["terminals"] == self._wired_to:
+            amps, volts = self._most("CURR"), self._most("VOLT")
+        self._cryostat.drive(amps, volts, sensed_at_heater=self.set["remote_sense"])
+
+    def _most(self, function: str) -> float:
+        """What the output may give of it: the level if it is sourced, and else the compliance."""
+        if self.set["source"] == function:
+            return min(abs(self.set[f"{function} level"]), self._reach(f"{function} source"))
+        return min(abs(self.set[f"{function} limit"]), self._reach(function))
+
+    def _reach(self, name: str) -> float:
+        return math.inf if self.set[f"{name} autorange"] else _OVER_RANGE * self.set[f"{name} range"]
+
+    def _cycles(self) -> float:
+        return self.set["cycles"] * (self.set["filter_count"] if self.set["filter"] else 1)
+
+    def _digitised(self, function: str, value: float) -> float:
+        """With one count of noise at one line cycle."""
+        ranged = f"{function} source" if self.set["source"] == function else function
+        if self.set[f"{ranged} autorange"]:
+            self.set[f"{ranged} range"] = lowest_holding(value, _RANGES[function], _OVER_RANGE)
+        count = self.set[f"{ranged} range"] / _COUNTS[function]
+        return round(value / count + self._random.gauss(0, self._cycles() ** -0.5)) * count
+
+
+def _functions(names: str) -> set[str]:
+    return {choice(name.strip(" '\""), *_FUNCTIONS.values()) for name in names.split(",")}

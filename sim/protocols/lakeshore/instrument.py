@@ -103,10 +103,14 @@ class LakeShore(Twin):
                 return f"{events:03d}"
             case "*OPC?", "":
                 return "1"
+            case "*STB?" | "*TST?", "":
+                return "0"
+            case "*RST", "":
+                return self.outputs.switch_off()
             case "*CLS", "":
                 self._events = 0
                 return None
-            case "", "":
+            case "" | "*WAI", "":
                 return None
         return self.outputs.carry_out(mnemonic, argument)
 

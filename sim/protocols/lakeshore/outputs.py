@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from ....analysis.readers.sensor_curve import SensorCurve, read_sensor_curve
 from ..place import Place
+from .loop import PERIOD, Loop
 
 EXECUTION_ERROR, COMMAND_ERROR = 16, 32
 _OPEN_LOOP, _CLOSED_LOOP, _IN_POWER = 3, 1, 2
@@ -84,14 +85,19 @@ class Outputs:
         self._forms = _SETTINGS.get(model, {})
         self.settings: dict[int, dict[str, list]] = {
             output: {name: [first for first, *_ in fields] for name, fields in self._forms.items()}
-            for output in ((1,) if self._older else (1, 2))
+            for output in ((1, 2, 3, 4) if model in (336, 350) else (1, 2))
         }
+        self._loop: Loop | None = None
         self._gain = 1 + place.error("controller current", wiring.current_error)
 
     @property
     def heater_on(self) -> bool:
         output = self._wiring.heater_output
         return output is not None and self.settings[output]["RANGE"][0] > 0
+
+    def switch_off(self) -> None:
+        for output in self.settings if self._forms else ():
+            self._set(output, "RANGE", ["0"])
 
     def carry_out(self, mnemonic: str, argument: str) -> str | None:
         name = mnemonic.removesuffix("?")
@@ -101,6 +107,8 @@ class Outputs:
         implied = self._older and name in ("RANGE", "HTR", "HTRST")
         number = "1" if implied else "" if not values else values.pop(0)
         if not (number.isdigit() and (output := int(number)) in self.settings):
+            raise Refused(EXECUTION_ERROR)
+        if output > 2 and name.startswith("HTR"):  # those are analog outputs
             raise Refused(EXECUTION_ERROR)
         match mnemonic:
             case "HTR?":
@@ -126,6 +134,9 @@ class Outputs:
             settings["RANGE"] = [min(settings["RANGE"][0], settings["CLIMIT"][4])]
         if output == self._wiring.heater_output:
             self._drive_heater(output)
+            if self._loop is None and self._controls(output, "hot") and self.heater_on:
+                self._loop = Loop()
+                self._regulate_block(output, self._loop)
         if output == self._wiring.base_output:
             self._regulate_plate(output)
 
@@ -150,9 +161,19 @@ class Outputs:
         heater_range, top = settings["RANGE"][0], self._forms["RANGE"][0][2]
         return amps / math.sqrt(10) ** (top - heater_range) if heater_range else 0.0, display == _IN_POWER
 
+    def _controls(self, output: int, end: str) -> bool:
+        """Whether it is in closed loop on the sensor at that end."""
+        mode, name = self._mode(output)
+        sensors = {key.replace("D1", "D"): end for key, end in self._wiring.sensors.items()}
+        return mode == _CLOSED_LOOP and sensors.get(name) == end
+
     def _percent(self, output: int) -> float:
         settings = self.settings[output]
-        return settings["MOUT"][0] if settings["RANGE"][0] and self._mode(output)[0] == _OPEN_LOOP else 0.0
+        if not settings["RANGE"][0]:
+            return 0.0
+        if self._mode(output)[0] == _OPEN_LOOP:
+            return settings["MOUT"][0]
+        return self._loop.percent if self._loop and output == self._wiring.heater_output else 0.0
 
     def _drive_heater(self, output: int) -> None:
         full_scale, in_power = self._scale(output)
@@ -161,11 +182,20 @@ class Outputs:
         compliance = 10.0 if (self._model, output) == (350, 2) else _COMPLIANCE
         self._place.cryostat.drive(amps, compliance, sensed_at_heater=False)
 
+    def _regulate_block(self, output: int, loop: Loop) -> None:
+        settings, timeline = self.settings[output], self._place.timeline
+        running = self.heater_on and self._controls(output, "hot")
+        if running and (kelvin := self._place.cryostat.sense("hot")):
+            loop.update(settings["SETP"][0] - kelvin, settings["PID"], settings["MOUT"][0])
+            timeline.at(timeline.now() + PERIOD, lambda: self._regulate_block(output, loop))
+        else:
+            self._loop = None
+            if running:  # its sensor has failed
+                settings["RANGE"] = [0]
+        self._drive_heater(output)
+
     def _regulate_plate(self, output: int) -> None:
-        mode, name = self._mode(output)
-        sensors = {key.replace("D1", "D"): end for key, end in self._wiring.sensors.items()}
-        closed = mode == _CLOSED_LOOP and sensors.get(name) == "cold"
-        amps = self._scale(output)[0] if closed else 0.0
+        amps = self._scale(output)[0] if self._controls(output, "cold") else 0.0
         self._place.cryostat.regulate_plate(self.settings[output]["SETP"][0], amps)
 
     def _status(self, output: int) -> str:
