@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import instruments as shipped
+from ...analysis.type_checks import type_checked
 from ...instruments import InstrumentError
 from ..config.hardware import canonical
 from ..config.hardware.heaters import SupplyTable
@@ -40,7 +41,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class CheckResult:
-    """``warnings`` are about the accuracy or reach of the heater, and do not prevent a run."""
+    """What ``check`` found. ``warnings`` are about the heater, and do not prevent a run."""
 
     instruments: tuple[Finding, ...]
     warnings: tuple[str, ...]
@@ -51,6 +52,7 @@ class CheckResult:
         return not any(finding.problem for finding in self.instruments)
 
 
+@type_checked
 def check(config: str | PathLike[str], *, simulate: bool = False) -> CheckResult:
     """Open the addresses in a config file, and no others. No output and no loop is changed.
 

@@ -18,7 +18,9 @@ class RoleTwin(Twin):
 
     def __init__(self, place: Place) -> None:
         if place.name != self._role:
-            raise InputError(f"the twin of {place.model} is made for a {self._role}, not for a {place.name}")
+            raise InputError(
+                f"the twin of {place.model} is made to be the {self._role}, not the {place.name}"
+            )
         super().__init__(place)
         self.options: Mapping[str, Any] = place.keys.get("options", {})
 

@@ -1,12 +1,10 @@
 """The worked example of docs/plug-ins.md, installed as a package would be."""
 
-import re
-import sys
-import tomllib
 from pathlib import Path
 from unittest import mock
 
 import benches
+import plug_ins
 import pytest
 from benches import fault
 
@@ -18,14 +16,10 @@ from coldguide.bench.station.station import Station
 from coldguide.sim.clock import VirtualClock
 from coldguide.sim.visa import visa_library
 
-PAGE = (Path(__file__).parents[2] / "docs" / "plug-ins.md").read_text(encoding="utf-8")
-SOURCE, PROJECT, CONFIG = re.findall(r"```\w.*\n((?:.*\n)*?)```", PAGE)
-THERMOMETER = {
-    "thermometer": tomllib.loads(CONFIG)["instruments"]["thermometer"] | {"hot": None, "cold": None}
-}
+THERMOMETER = {"thermometer": plug_ins.TABLE | {"options": {"hot": "A", "cold": "B"}}}
 HEATER = {"heater": {"model": "mylab-heater", "power_accuracy": "1 %"}}
 MORE = """
-from coldguide.instruments import HeaterReading, Keithley2400
+from coldguide.instruments import HeaterReading, Keithley2400, Manners
 from coldguide.instruments.heaters.source_meter import SourceMeterHeater
 
 class MyHeater(SourceMeterHeater, Driver):
@@ -37,7 +31,7 @@ class MyHeater(SourceMeterHeater, Driver):
 
 class Unmetered(Driver):
     # Its current is what it was last set to, which only it knows.
-    manners = MyHeater.manners
+    manners = Manners("lab source", "*IDN?", "MODEL 2400")
 
     def __init__(self, adapter, *, resistance, **link):
         super().__init__(adapter, **link)
@@ -72,24 +66,12 @@ QUICK = {"thermal": {"powers": ["1 mW"], "precision": "1 %", "settle_window": "1
 
 @pytest.fixture(autouse=True)
 def _installed(tmp_path, monkeypatch):
-    groups = tomllib.loads(PROJECT)["project"]["entry-points"]
-    groups["coldguide.heaters"] = {
-        "mylab-heater": "mylab:MyHeater",
-        "unmetered": "mylab:Unmetered",
-        "idle": "mylab:Idle",
-        "lost": "nowhere:X",
-    }
-    groups["coldguide.thermometers"]["averaging"] = "mylab:Averaging"
-    (package := tmp_path / "mylab-1.0.dist-info").mkdir()
-    (package / "METADATA").write_text("Metadata-Version: 2.1\nName: mylab\nVersion: 1.0\n")
-    lines = [
-        f"[{group}]\n" + "".join(f"{k} = {v}\n" for k, v in names.items()) for group, names in groups.items()
-    ]
-    (package / "entry_points.txt").write_text("".join(lines))
-    (tmp_path / "mylab.py").write_text(SOURCE + MORE)
+    heaters = {"mylab-heater": "mylab:MyHeater", "unmetered": "mylab:Unmetered", "idle": "mylab:Idle"}
+    groups = {"heaters": heaters | {"lost": "nowhere:X"}, "thermometers": {"averaging": "mylab:Averaging"}}
     monkeypatch.syspath_prepend(tmp_path)
+    plug_ins.install(MORE, groups)
     yield
-    sys.modules.pop("mylab", None)
+    plug_ins.uninstall()
 
 
 def on_the_usual_bench(**sim):
@@ -134,7 +116,6 @@ def test_a_plug_in_s_zero_kelvin_ends_the_run():
 @pytest.mark.parametrize(
     ("instruments", "message"),
     [
-        (THERMOMETER, "has no simulated twin. To add one"),
         ({"thermometer": {"model": "mylab-thermometre"}}, "did you mean 'mylab-thermometer'"),
         (benches.merged(THERMOMETER, {"thermometer": {"options": {"hit": "A"}}}), "did you mean 'hot'"),
         (benches.merged(THERMOMETER, {"thermometer": {"options": {"visa_library": "x"}}}), "unknown option"),

@@ -32,7 +32,7 @@ def _load(role: str, model: str) -> type[Driver]:
         raise InputError(f"the plug-in {entry.value} cannot be loaded: {error}") from None
     if not (isinstance(driver, type) and issubclass(driver, Driver)):
         raise InputError(f"the plug-in {entry.value} is not a subclass of coldguide.instruments.Driver")
-    needed = ["manners", *(name for name in dir(_INTERFACES[role]) if not name.startswith("_"))]
+    needed = ["link_settings", *(name for name in dir(_INTERFACES[role]) if not name.startswith("_"))]
     if missing := [name for name in needed if not hasattr(driver, name)]:
         raise InputError(f"the plug-in {entry.value} is no {role}: it lacks {', '.join(missing)}")
     return driver
