@@ -191,12 +191,19 @@ def _is_fixed(kind: object, parts: tuple[Any, ...]) -> bool:
 
 
 def _resembles(value: object, kind: type) -> bool:
-    """Whether a user's own object may stand in for one of our classes: it has two of its public names."""
+    """Whether a user's own object may stand in for one of our classes.
+
+    It must have two of the class's public names, or pass all of them on as a proxy or a mock does.
+    """
     if not _is_ours(kind) or _is_ours(type(value)) or isinstance(value, type):
         return False
     ours = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
-    theirs = {*dir(type(value)), *getattr(value, "__dict__", ())}
-    return sum(not name.startswith("_") for name in ours & theirs) >= 2
+    public = {name for name in ours if not name.startswith("_")}
+    if len(public & {*dir(type(value)), *getattr(value, "__dict__", ())}) >= 2:
+        return True
+    return (
+        bool(public) and hasattr(type(value), "__getattr__") and all(hasattr(value, name) for name in public)
+    )
 
 
 def _is_ours(kind: type) -> bool:

@@ -4,7 +4,9 @@ import inspect
 import pickle
 import re
 from pathlib import Path
+from unittest import mock
 
+import benches
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,9 +36,9 @@ SWEEP = Sweep(HERTZ, -1.2 * SECTION.loss(HERTZ))
 FIT = fit_loss(SECTION, SWEEP)
 LINK = ThermalBreak(GUIDE, hot=50, cold=10)
 POINTS = {"power": [1e-3, 2e-3], "cold": 4, "hot": [20, 30]}
-IN_BENCH = ["design", "fit_run", "export_fit", "export_run", "write_fit_report"]
 PUBLIC = [getattr(analysis, name) for name in analysis.__all__ if name != "InputError"]
-PUBLIC += [getattr(bench, name) for name in IN_BENCH]
+# The classes of the bench are what it returns, and write_report takes any number of runs.
+PUBLIC += [getattr(bench, name) for name in bench.__all__ if name.islower() and name != "write_report"]
 
 
 @pytest.mark.parametrize("function", PUBLIC, ids=lambda function: function.__name__)
@@ -121,6 +123,12 @@ def test_a_material_class_of_ones_own_stands_in():
 
     section = Section(GUIDE, 0.1, material=Constant())
     assert section.heat_load(4, 14) == pytest.approx(20 * section.area / 0.1)
+
+
+def test_a_mock_stands_in_for_the_operator():
+    operator = mock.Mock(wraps=benches.Quiet())
+    assert bench.run(benches.loss(), simulate=True, operator=operator).status == "complete"
+    assert operator.say.called
 
 
 def test_checked_names_still_go_to_another_process():

@@ -85,6 +85,7 @@ class LengthRange:
 
     @property
     def feasible(self) -> bool:
+        """Whether any length meets every limit."""
         return self.shortest <= self.longest
 
     @property

@@ -27,6 +27,7 @@ class Lead:
 
     @property
     def area(self) -> float:
+        """The cross-section of all the wires together, in m^2."""
         return self.count * math.pi * self.diameter**2 / 4
 
 

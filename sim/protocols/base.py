@@ -27,6 +27,7 @@ class Twin:
         return False
 
     def takes_framing(self, baud_rate: int, data_bits: int, parity: str) -> bool:
+        """Whether it understands a serial port with these settings."""
         rates, *rest = self.framing or ((),)
         return baud_rate in rates and [data_bits, parity] == rest
 

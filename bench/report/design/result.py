@@ -40,6 +40,7 @@ class DesignResult(TradeOff):
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What the user should know before trusting this design, in sentences."""
         link, warnings = self.thermal_break, []
         if self.design and self.lengths:
             if self.design.length < self.lengths.shortest * (1 - _AS_PRINTED):

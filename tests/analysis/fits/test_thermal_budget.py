@@ -1,4 +1,4 @@
-"""Corrections, budget and trends of the thermal fit, against closed forms and the simulated plant."""
+"""Corrections, budget and trends of the thermal fit, against closed forms and the simulated cryostat."""
 
 import numpy as np
 import pytest
@@ -25,7 +25,7 @@ SHIELD = {"emissivity": 0.2, "shield_temperature": 40.0, "block_area": 1e-3}
 
 
 def steady_points(parasitics):
-    """From the plant, which solves for the flow of heat and knows no correction."""
+    """From the cryostat, which solves for the flow of heat and knows no correction."""
     block = Block(SAMPLE, 1.2, 1e-3, 4.0, parasitics)
     offset, hot = block.kelvin - 4, []
     for power in HEAT:
@@ -44,7 +44,7 @@ def steady_points(parasitics):
         (Parasitics(hot_joint=40.0, cold_joint=60.0), "joints"),
     ],
 )
-def test_each_correction_undoes_its_effect_in_the_plant(parasitics, name):
+def test_each_correction_undoes_its_effect_in_the_cryostat(parasitics, name):
     points = steady_points(parasitics)
     plain = fit_thermal(SAMPLE, **points)
     fit = fit_thermal(SAMPLE, **points, parasitics=parasitics, heater_resistance=100)
