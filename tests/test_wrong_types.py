@@ -128,7 +128,7 @@ def test_a_material_class_of_ones_own_stands_in():
 def test_a_mock_stands_in_for_the_operator():
     operator = mock.Mock(wraps=benches.Quiet())
     assert bench.run(benches.loss(), simulate=True, operator=operator).status == "complete"
-    assert operator.say.called
+    assert operator.note.called
 
 
 def test_checked_names_still_go_to_another_process():
