@@ -6,13 +6,12 @@ import os
 import threading
 from collections import deque
 from collections.abc import Mapping
-from functools import lru_cache
+from json.encoder import encode_basestring_ascii as _quoted
 from pathlib import Path
 from typing import BinaryIO
 
 _END_OF_MEASURING = '{"event": "switching off"}\n'
 _SYNC_INTERVAL = 0.4
-_quoted = lru_cache(maxsize=64)(json.dumps)
 
 
 class Journal:
@@ -47,9 +46,9 @@ class Journal:
         # By hand, because json.dumps of a dict would take a fifth of a simulated run's time.
         line = f'{{"t": {time!r}, "to": "{self._names[address]}", "sent": {_quoted(sent)}'
         if reply is not None:
-            line += f', "reply": {json.dumps(reply)}'
+            line += f', "reply": {_quoted(reply)}'
         if error is not None:
-            line += f', "error": {json.dumps(error)}'
+            line += f', "error": {_quoted(error)}'
         self._traffic.append(line + "}\n")
 
     def mark_end_of_measuring(self) -> None:

@@ -15,6 +15,7 @@ from .store import Store
 
 _LONGEST_STEP = 2.0
 _LARGEST_RISE = 0.02  # of the block's temperature, in one step
+_SLIGHT = 1e-5  # of the block's temperature: under half the noise of the quietest sensor
 _ROOM = 300.0
 
 
@@ -68,6 +69,7 @@ class Block:
         outside = section.guide.a + section.guide.b + 4 * section.wall
         self._tube_area = 2 * outside * section.length
         self._lag, self._heater_lag, self._delivered = lag, heater_lag, 0.0
+        self._taken = 0.0  # joules that the next step is to add
         self.kelvin = self.sensed_kelvin = first
         if start and start > base:
             self._cool_to(start, base)
@@ -82,6 +84,13 @@ class Block:
             watts, per_kelvin = watts + rod.outflow, per_kelvin + rod.base_conductance
         return watts, per_kelvin
 
+    def take_if_slight(self, joules: float) -> bool:
+        """Add that heat in the next step, unless it is enough for its timing to show. True if it is taken."""
+        taken = self._taken + joules
+        if slight := abs(taken) <= _SLIGHT * self.kelvin * self._heat_capacity():
+            self._taken = taken
+        return slight
+
     def step(
         self,
         seconds: float,
@@ -93,8 +102,7 @@ class Block:
         largest: float = _LARGEST_RISE,
     ) -> float:
         """Advance by up to ``seconds``, and return by how many."""
-        before = self.kelvin
-        capacity = self._capacity[bisect_right(KELVIN, before, 0, len(KELVIN) - 1)]
+        before, capacity = self.kelvin, self._heat_capacity()
         gains, net, stiffness = self._sources(amps)
         net += power
         seconds = min(seconds, longest)
@@ -106,6 +114,7 @@ class Block:
             fading = -math.expm1(-seconds / self._heater_lag)
             net += undelivered * fading * self._heater_lag / seconds
             self._delivered -= undelivered * fading
+        net, self._taken = net + self._taken / seconds, 0.0
         for rod, gain in zip(self._rods, gains, strict=True):
             flow, per_kelvin = rod.demand(seconds, base, before, gain)
             net, stiffness = net - flow, stiffness + per_kelvin
@@ -122,6 +131,9 @@ class Block:
         behind = (self.kelvin - before) / seconds * self._lag * (1 - kept)
         self.sensed_kelvin = self.kelvin - behind + (self.sensed_kelvin - before) * kept
         return seconds
+
+    def _heat_capacity(self) -> float:
+        return self._capacity[bisect_right(KELVIN, self.kelvin, 0, len(KELVIN) - 1)]
 
     def _come_to_rest(self, base: float) -> None:
         for _ in range(1000):

@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...analysis import Parasitics, Section
 from ..clock import Now
@@ -15,11 +15,14 @@ from .settings import CryostatSettings
 
 _LEAD_OHMS = 3.0
 _HISTORY = 4000  # steps of the block that are kept for the hot sensor's filter
+# One poll is several messages close together. Where readings are those of an earlier tick anyway, a step of
+# the block for each message would show nothing new.
+_CARRIED_ON, _CARRIED_SHARE = 0.1, 1 / 3  # the hot sensor keeps its last slope: seconds, and of that step
+_LOAD_KEPT = 0.25  # seconds for which the plate keeps its last load
 _HEATER_FAULTS = {"heater-open": 1e10, "heater-short": 1e-4, "heater-high": 1.8}  # factors on its resistance
 
 
-@dataclass(frozen=True)
-class Circuit:
+class Circuit(NamedTuple):
     """``limited`` is true when the voltage limit, not the current limit, sets the operating point."""
 
     amps: float
@@ -61,6 +64,8 @@ class Cryostat:
             self.cold_head.carry(math.inf, self._block.load[0], 0.0)
         self._ticks = settings.sensor_ticks or settings.sensor_filter > 1
         self._times, self._sensed = [self._time - 1, self._time], [self._block.sensed_kelvin] * 2
+        self._carried_for = 0.0
+        self._load_kept = _LOAD_KEPT * self._ticks if settings.head_resistance else math.inf
         self._sensors = {
             "hot": Sensor("hot", self._hot_sensor_at, settings, draw),
             "cold": Sensor("cold", self.cold_head.kelvin, settings, draw),
@@ -75,15 +80,17 @@ class Cryostat:
 
     def drive(self, amps: float, volts: float, *, sensed_at_heater: bool) -> None:
         """Connect a supply that gives ``amps`` or ``volts``, whichever is reached first."""
-        self._advance()
-        self._limits = (amps, volts, sensed_at_heater)
+        limits = (amps, volts, sensed_at_heater)
+        if not (self._ticks and self._backdate(limits)):
+            self._advance()
+        self._limits, self._carried_for = limits, 0.0
 
     def regulate_plate(self, setpoint: float, amps: float) -> None:
         self._advance()
         self.cold_head.regulate(setpoint, amps, self._now())
 
     def circuit(self) -> Circuit:
-        return self._circuit_at(self._now())
+        return self._circuit_at(self._now(), self._limits)
 
     @property
     def block_kelvin(self) -> float:
@@ -107,20 +114,25 @@ class Cryostat:
                 return 0.0
             if self._faults.active("sensor-frozen", end, now) and end in self._last_sensed:
                 return self._last_sensed[end]
-        if end == "hot" or self._settings.head_resistance:
+        if now - self._time > (self._carried_for if end == "hot" else self._load_kept):
             self._advance()
         sensor = self._sensors[end]
         kelvin = sensor.read_tick(math.floor(now * rate), rate) if self._ticks else sensor.read(now)
         self._last_sensed[end] = kelvin
         return kelvin
 
+    def _backdate(self, limits: tuple[float, float, bool]) -> bool:
+        """Let a slight change count from the block's last step, and give it the heat that this misses."""
+        before, after = (self._power(self._circuit_at(self._time, each)) for each in (self._limits, limits))
+        return self._block.take_if_slight((before - after) * (self._now() - self._time))
+
     def _hot_sensor_at(self, time: float) -> float:
         if not self._ticks:
             return self._block.sensed_kelvin
         return interpolate(max(time, self._times[0]), self._times, self._sensed)
 
-    def _circuit_at(self, time: float) -> Circuit:
-        most_amps, most_volts, sensed_at_heater = self._limits
+    def _circuit_at(self, time: float, limits: tuple[float, float, bool]) -> Circuit:
+        most_amps, most_volts, sensed_at_heater = limits
         ohms = self._ohms
         if self._faults:
             ohms *= math.prod(
@@ -129,17 +141,20 @@ class Cryostat:
         amps = min(most_amps, most_volts / (ohms if sensed_at_heater else ohms + self.series_ohms))
         return Circuit(amps, amps * ohms, amps * (ohms + self.series_ohms), amps < most_amps)
 
+    def _power(self, circuit: Circuit) -> float:
+        return circuit.amps * circuit.heater_volts / (1 + self._settings.power_scale)
+
     def _advance(self) -> None:
         now = self._now()
         while now - self._time > 1e-6:
-            circuit = self._circuit_at(self._time)
-            power = circuit.amps * circuit.heater_volts / (1 + self._settings.power_scale)
+            circuit = self._circuit_at(self._time, self._limits)
             base = self.cold_head.mean_kelvin(self._time)
-            seconds = self._block.step(now - self._time, power, base, circuit.amps)
+            seconds = self._block.step(now - self._time, self._power(circuit), base, circuit.amps)
             self._time += seconds
             if self._settings.head_resistance:
                 self.cold_head.carry(seconds, *self._block.load)
             if self._ticks and self._time > self._times[-1]:
+                self._carried_for = min(_CARRIED_ON, _CARRIED_SHARE * seconds)
                 self._times.append(self._time)
                 self._sensed.append(self._block.sensed_kelvin)
                 if len(self._times) > 2 * _HISTORY:

@@ -1,7 +1,7 @@
 """Heat flow in time along a tube or a wire, from the block down to the cold plate."""
 
 from bisect import bisect_right
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, repeat
 
 import numpy as np
 
@@ -77,13 +77,13 @@ class Rod:
         # From the cold end up, each node is offset + gain * the one above.
         relations = self._relations = []
         supply = drain * source
-        for node, value in enumerate(self._state):
-            link = links[node + 1]
-            inertia = self._shares[node] * storage[bisect_right(integrals, value, 0, last)] / seconds
+        nodes = zip(self._state, self._shares, links[1:], gains or repeat(0.0), strict=False)
+        for value, share, link, made in nodes:
+            inertia = share * storage[bisect_right(integrals, value, 0, last)] / seconds
             diagonal = inertia + link + drain
-            offset = (inertia * value + supply + (gains[node] if gains else 0.0)) / diagonal
-            relations.append((offset, link / diagonal))
-            supply, drain = link * offset, link * (1 - link / diagonal)
+            offset, gain = (inertia * value + supply + made) / diagonal, link / diagonal
+            relations.append((offset, gain))
+            supply, drain = link * offset, link * (1.0 - gain)
         top, through, k = self._end(block, self._joints[1], -self.inflow, links[-1])
         series = 1 + drain * (1 / through - 1 / links[-1])
         self._draw = ((drain * top - supply) / series, drain * k / series)
@@ -94,9 +94,7 @@ class Rod:
         self.inflow = self._draw[0] + self._draw[1] * rise
         supply, drain = self._top
         above = (self.inflow + supply) / drain
-        for node in range(len(self._state) - 1, -1, -1):
-            offset, gain = self._relations[node]
-            self._state[node] = above = offset + gain * above
+        self._state = [above := offset + gain * above for offset, gain in reversed(self._relations)][::-1]
         self.outflow = self._bottom[1] * (above - self._bottom[0])
 
     def _end(self, kelvin: float, joint: float, flow: float, link: float) -> tuple[float, float, float]:

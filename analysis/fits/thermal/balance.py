@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Floats
-from ...theory.carried_on import at
+from ...theory.carried_on import at, integrated
 from ...theory.parasitics import Parasitics
 from ...theory.section import Section
 from . import terms
@@ -40,6 +40,7 @@ class Balance:
         self._least_power = min(abs(rows.power[each].mean()) for each in firsts) + 1e-9
         self._heating = parasitics.lead_resistance / (record.heater_resistance or np.inf)
         self._capacities = terms.block_capacities(rows.logs)
+        self._enthalpies = [integrated(capacity) for capacity in self._capacities]
         self._factor, self.offset, self._capacity = 1.0, 0.0, _HEAVY_BLOCK * self._capacities[0]
         self._refine(self._first_fit())
 
@@ -109,7 +110,7 @@ class Balance:
         """
         logs = self.rows.logs
         blocks = [log.bin_hot - error for log, error in zip(logs, misread, strict=True)]
-        self._block = list(terms.block_terms(logs, blocks, self._capacities))
+        self._block = list(terms.block_terms(logs, blocks, self._enthalpies))
         if store_steps:
             tube = terms.tube(self._section, self._factor)
             leads = self._parasitics.leads

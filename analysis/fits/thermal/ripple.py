@@ -1,5 +1,7 @@
 """Taking a cold head's ripple out of the plate's readings. It dies away long before it reaches the block."""
 
+import math
+
 import numpy as np
 
 from ...arrays import Floats
@@ -28,7 +30,10 @@ def without_ripple(time: Floats, kelvin: Floats) -> Floats:
 
 
 def _periodogram(time: Floats, kelvin: Floats, hertz: Floats) -> Floats:
-    return np.abs(np.exp(2j * np.pi * np.outer(hertz, time - time[0])) @ (kelvin - kelvin.mean())) ** 2
+    """``hertz`` is evenly spaced, so each wave is the product of one of a few coarse and a few fine ones."""
+    stride, turns = math.isqrt(len(hertz)), 2j * np.pi * (time - time[0])
+    coarse, fine = (np.exp(np.outer(each, turns)) for each in (hertz[::stride], hertz[:stride] - hertz[0]))
+    return np.abs((coarse * (kelvin - kelvin.mean())) @ fine.T).ravel()[: len(hertz)] ** 2
 
 
 def _ripple(time: Floats, kelvin: Floats, hertz: float) -> Floats:

@@ -10,6 +10,7 @@ from ...arrays import Floats
 from .terms import Spread, Term
 
 _SWEEPS = 2
+_TRIALS = np.linspace(0.0, 1.0, 60)  # of the way from a term's least size to its greatest, in log
 # A term that is akin has at least this share of the size of the one so many places before it.
 _KINSHIP = {1: 2.0, 2: 2.0, -1: 0.5}
 
@@ -31,33 +32,29 @@ def solve(terms: Sequence[Term], design: Floats, target: Floats, sizes: Floats |
     normal, pull = design.T @ design, design.T @ target
     sizes = np.array([term.spread.sizes[-1] for term in terms]) if sizes is None else sizes.copy()
 
-    def solution(priors: Floats) -> Solution:
-        prior = np.repeat(priors, widths)
-        doubt = covariance(normal, prior)
-        return Solution(doubt @ pull, doubt, sizes, prior)
-
     for _ in range(_SWEEPS):
         for index, (term, span) in enumerate(zip(terms, spans, strict=True)):
             if len(term.spread.sizes) > 1:
-                now = solution(sizes)
-                sizes[index] = _fitting_size(
-                    term.spread, sizes[index], now.values[span], now.covariance[span, span]
-                )
+                own = covariance(normal, np.repeat(sizes, widths), span)
+                sizes[index] = _fitting_size(term.spread, sizes[index], pull @ own, own[span])
     kin, widened = np.flatnonzero([term.akin for term in terms]), sizes.copy()
     for distance, share in _KINSHIP.items():
         others = np.clip(np.arange(len(kin)) - distance, 0, len(kin) - 1)
         widened[kin] = np.maximum(widened[kin], share * sizes[kin[others]])
-    return solution(widened)
+    prior = np.repeat(widened, widths)
+    whole = covariance(normal, prior)
+    return Solution(whole @ pull, whole, sizes, prior)
 
 
-def covariance(normal: Floats, prior: Floats) -> Floats:
+def covariance(normal: Floats, prior: Floats, columns: slice = slice(None)) -> Floats:
+    """Of the unknowns, or only those ``columns`` of it, which take far less work."""
     from scipy.linalg import cho_factor, cho_solve
 
-    diagonal = normal.diagonal() + prior**-2.0
-    scale = np.outer(diagonal, diagonal) ** -0.5
-    scaled = normal * scale
-    np.fill_diagonal(scaled, 1.0 + 1e-13)  # so that rounding cannot make it singular
-    return cho_solve(cho_factor(scaled, check_finite=False), np.eye(len(prior))) * scale
+    precision = normal.copy(order="F")
+    # The little extra is so that rounding cannot make it singular.
+    np.fill_diagonal(precision, (normal.diagonal() + prior**-2.0) * (1 + 1e-13))
+    root = cho_factor(precision, lower=True, overwrite_a=True, check_finite=False)
+    return cho_solve(root, np.eye(len(prior))[:, columns])
 
 
 def _fitting_size(spread: Spread, size: float, values: Floats, covariance: Floats) -> float:
@@ -80,6 +77,6 @@ def _fitting_size(spread: Spread, size: float, values: Floats, covariance: Float
     def freedom(variance: Floats) -> Floats:
         return (precision * variance / (1 + precision * variance)).sum(axis=1)
 
-    trials = np.geomspace(spread.sizes[0], spread.sizes[-1], 60)
+    trials = spread.sizes[0] * (spread.sizes[-1] / spread.sizes[0]) ** _TRIALS
     wanted = chances @ freedom(variances) / chances.sum()
     return float(np.interp(wanted, freedom(trials[:, None] ** 2), trials))

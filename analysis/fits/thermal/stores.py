@@ -43,8 +43,10 @@ def storing(stores: Sequence[Store], seconds: Floats, cold: Floats, hot: Floats,
     seconds, cold, made = (np.repeat(each, steps, axis=0) for each in (seconds / steps, cold, made))
     integrals = [integrated(store.conductance) for store in stores]
     top = np.column_stack([at(hot, integral) for integral in integrals])
-    bottom = np.column_stack([at(cold, integral) for integral in integrals])
     rods = np.array([store.rod for store in stores])
+    bottom = np.zeros_like(made)
+    for index in np.flatnonzero(rods):
+        bottom[:, index] = at(cold, integrals[index])
 
     def by_node(of_rod: Floats, of_lump: float) -> Floats:
         return np.concatenate([of_rod if rod else [of_lump] for rod in rods])
@@ -60,14 +62,12 @@ def storing(stores: Sequence[Store], seconds: Floats, cold: Floats, hot: Floats,
     shift, stiffness = owner * _TABLE_WIDTH, above + below
 
     state = top[0, owner] + (bottom[0] - top[0])[owner] * by_node(np.cumsum(_SLICES[:-1]), 0.0)
-    nearest = np.empty_like(bottom)
-    from_top, from_bottom = top[1:] * above[firsts], bottom * below[lasts]
-    for row, interval in enumerate(seconds):
-        inertia = np.interp(np.log(state) + shift, places, times) * share / interval
-        supply = inertia * state + made[row, owner] * share
-        supply[firsts] += from_top[row]
-        supply[lasts] += from_bottom[row]
-        state = dgtsv(links, inertia + stiffness, links, supply)[3]
+    supplies, nearest = made.take(owner, axis=1) * share, np.empty_like(bottom)
+    supplies[:, firsts] += top[1:] * above[firsts]
+    supplies[:, lasts] += bottom * below[lasts]
+    for row, (supply, rate) in enumerate(zip(supplies, share / seconds[:, None], strict=True)):
+        inertia = np.interp(np.log(state) + shift, places, times) * rate
+        state = dgtsv(links, inertia + stiffness, links, inertia * state + supply)[3]
         nearest[row] = state[firsts]
     steady = top[1:] - bottom - made * (1 - _SLICES[0]) / 2
     drawn = (top[1:] - nearest) * above[firsts] - rods * steady

@@ -114,10 +114,12 @@ def block_capacities(logs: Sequence[Means]) -> list[Floats]:
 
 
 def block_terms(
-    logs: Sequence[Means], blocks: Sequence[Floats], capacities: Sequence[Floats]
+    logs: Sequence[Means], blocks: Sequence[Floats], enthalpies: Sequence[Floats]
 ) -> Iterator[Term]:
-    """The block's own heat. ``blocks`` has its temperature in each bin of each log."""
-    enthalpies = [integrated(capacity) for capacity in capacities]
+    """The block's own heat. ``blocks`` has its temperature in each bin of each log.
+
+    ``enthalpies`` are the integrals of ``block_capacities``.
+    """
     warming = np.vstack(
         [
             np.column_stack([np.diff(at(block, enthalpy)) / log.seconds for enthalpy in enthalpies])

@@ -1,6 +1,7 @@
 """What theory says of the tube, and of a kilogram of copper, at any temperature."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ class Theory(NamedTuple):
 class Curves:
     """Beyond a curve's range these are carried on roughly. That steers the heater, and is in no result.
 
-    The simulated plant builds its own tables, so that a mistake here would show against it.
+    The simulated cryostat builds its own tables, so that a mistake here would show against it.
     """
 
     def __init__(self, material: Material, area: float, length: float) -> None:
@@ -40,8 +41,10 @@ class Curves:
         self._heat: list[float] = integrated(conductance).tolist()
         self._enthalpy: list[float] = integrated(copper).tolist()
         self._tube_time: list[float] = np.interp(_TYPICAL * KELVIN, KELVIN, diffusion).tolist()
+        # The same few targets and readings are asked about over and over.
+        self.at = lru_cache(maxsize=256)(self._at)
 
-    def at(self, kelvin: float) -> Theory:
+    def _at(self, kelvin: float) -> Theory:
         i = min(int(math.log(max(kelvin / _LOWEST, 1.0)) * _PER_LOG), _KNOTS - 2)
         heat, enthalpy = self._heat, self._enthalpy
         width, beyond = self._kelvin[i + 1] - self._kelvin[i], kelvin - self._kelvin[i]

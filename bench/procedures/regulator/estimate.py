@@ -4,7 +4,8 @@ It is linear for any one guess of the two delays, so every pair of guesses is so
 by their likelihood. Unlike a filter that starts from one guess, that cannot settle on a wrong one.
 """
 
-from dataclasses import dataclass
+import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,12 +17,12 @@ INFLOW, SEEN = slice(1, 1 + len(TUBE_SLOWNESSES)), slice(1 + len(TUBE_SLOWNESSES
 ROW_SIZE = SEEN.start + len(SENSOR_LAGS)
 # What is assumed before any reading: a mass of 0 +/- 0.3 kg, a factor of 1 +/- 2, and a tube that holds
 # theory's heat to within a factor of 1.5.
-_MASS_SPREAD, _FACTOR_SPREAD, _CAPACITY_SPREAD = 0.3, 2.0, np.log(1.5)
+_MASS_SPREAD, _FACTOR_SPREAD, _CAPACITY_SPREAD = 0.3, 2.0, math.log(1.5)
 _LIGHTEST, _LOWEST_FACTOR = 1e-4, 0.02
+_CERTAIN = 500.0  # the logarithm of odds; any longer would overflow
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     """``mass`` is that of the copper which would hold as much heat, and ``factor`` covers every path to the
     cold plate. ``lags`` and ``slownesses`` give the probability of each guess. All of these take
     the sensor to be on the block, and ``loose`` is the probability that it is not."""
@@ -42,8 +43,9 @@ class Evidence:
 
     def add(self, row: Floats, u: float, worth: float, kept: float) -> None:
         """The row counts as ``worth`` independent ones, good to ``u`` watts, and the past by ``kept``."""
-        self._sums *= kept
-        self._sums += row[:, None] * (row * (worth / u**2))
+        if kept < 1:
+            self._sums *= kept
+        self._sums += row[:, None].dot(row[None] * (worth / u**2))
         self._rows = kept * self._rows + worth
 
     def estimate(self) -> Estimate:
@@ -53,26 +55,30 @@ class Evidence:
         p, q = sums[0, SEEN], sums[INFLOW, SEEN] + _FACTOR_SPREAD**-2
         determinant = a * c - b * b
         mass = np.maximum((c * p - b * q) / determinant, _LIGHTEST)
-        factor = np.maximum((q - b * mass) / c, _LOWEST_FACTOR)
-        misfit = squares[SEEN] + mass * (a * mass + 2 * (b * factor - p)) + factor * (c * factor - 2 * q)
+        left = q - b * mass
+        factor = np.maximum(left / c, _LOWEST_FACTOR)
+        misfit = squares[SEEN] + mass * (a * mass - 2.0 * p) + factor * (c * factor - 2.0 * left)
         poorness = max(float(misfit.min()) / (self._rows + 1), 1.0)
-        cost = misfit / poorness + (np.log(factor * TUBE_SLOWNESSES[:, None]) / _CAPACITY_SPREAD) ** 2
+        cost = misfit / poorness + np.log(factor * TUBE_SLOWNESSES[:, None]) ** 2 / _CAPACITY_SPREAD**2
         # A slow sensor also explains away the noise of the warming, so it must win by more than that.
         cost[:, SLOW] += self._rows
-        chance = np.exp((cost.min() - cost) / 2)
-        loose = float(chance[:, LOOSE].sum() / chance.sum())
-        cost[:, LOOSE] = np.inf
-        chance = np.exp((cost.min() - cost) / 2)
-        chance /= chance.sum()
+        # Against the best guess that has the sensor on the block.
+        odds = np.exp(np.minimum((cost[:, : LOOSE.start].min() - cost) / 2.0, _CERTAIN))
+        loose = float(odds[:, LOOSE].sum())
+        odds[:, LOOSE] = 0.0
+        sound = float(odds.sum())
+        chance = odds / sound
+        slownesses = chance.sum(1)
 
-        def mean_and_u(values: Floats, variance: Floats) -> tuple[float, float]:
+        def mean_and_u(values: Floats, by_tube: Floats) -> tuple[float, float]:
             mean = float(np.vdot(chance, values))
-            return mean, float(np.vdot(chance, (values - mean) ** 2 + poorness * variance)) ** 0.5
+            spread = np.vdot(chance, (values - mean) ** 2)
+            return mean, math.sqrt(spread + poorness * np.vdot(slownesses, by_tube))
 
         return Estimate(
             *mean_and_u(mass, c / determinant),
             *mean_and_u(factor, a / determinant),
             chance.sum(0),
-            chance.sum(1),
-            loose,
+            slownesses,
+            loose / (loose + sound),
         )

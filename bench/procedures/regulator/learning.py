@@ -37,6 +37,7 @@ class BlockModel:
         self.noise = self.resting_noise = 1e-3
         self.period = 1.0
         self.inflow = self.unexplained = self._slope = 0.0
+        self._row = np.zeros(ROW_SIZE)
         self._smoothed = {span: np.zeros(ROW_SIZE) for span in (_QUICK, _SLOW)}
 
     def heat(self, kelvin: float) -> float:
@@ -47,33 +48,35 @@ class BlockModel:
     def tube_time(self) -> float:
         return self.theory.tube_time * self.slowness
 
+    def unseen(self, drawn: float) -> float:
+        """The joules in the block that the sensor has yet to show, if ``drawn`` watts are leaving it."""
+        return float(self._likely_lags.dot(self.sensor.power)) - self.lag * drawn
+
     def observe(self, sample: Reading, resolution: float) -> None:
         last, before = self.last, self.theory
         seconds, hot = max(sample.time - last.time, 1e-3), sample.hot - self.offset
         now = self.curves.at(hot)
         seen = self.sensor.advance(seconds, sample.power)
         tube = self.tube.advance(seconds, now.heat - self._base_heat, (now.tube_time + before.tube_time) / 2)
-        warming = (now.enthalpy - before.enthalpy) / seconds
         inflow = tube + ((now.heat + before.heat) / 2 - self._base_heat)
+        row = self._row
+        row[0], row[INFLOW], row[SEEN] = (now.enthalpy - before.enthalpy) / seconds, inflow, seen
 
         slope = (hot - self.hot) / seconds
         jitter = min(((slope - self._slope) * seconds) ** 2 / 6, 9 * self.noise**2)
         self.noise = max(math.sqrt(0.98 * self.noise**2 + 0.02 * jitter), resolution / math.sqrt(12))
         self.period += 0.2 * (min(seconds, _QUICK) - self.period)
         self.last, self.hot, self.theory, self._slope = sample, hot, now, slope
-        row = np.concatenate([(warming,), inflow, seen])
         for span, smoothed in self._smoothed.items():
             smoothed += (row - smoothed) * -math.expm1(-seconds / span)
         self._compare()
         self._learn(seconds)
-        self.inflow = self.estimate.factor * float(self.estimate.slownesses @ inflow)
+        self.inflow = self.estimate.factor * float(self.estimate.slownesses.dot(inflow))
 
     def _terms(self, span: float) -> tuple[float, float, float, float]:
         """The smoothed warming and its noise, and the seen power and the inflow by the estimate."""
-        row, estimate = self._smoothed[span], self.estimate
-        inflow = estimate.factor * float(estimate.slownesses @ row[INFLOW])
-        noise = self.theory.specific_heat * self.noise / span
-        return float(row[0]), noise, float(estimate.lags @ row[SEEN]), inflow
+        warming, seen, inflow = self._weights.dot(self._smoothed[span]).tolist()
+        return warming, self.theory.specific_heat * self.noise / span, seen, inflow
 
     def _compare(self) -> None:
         warming, noise, seen, inflow = self._terms(_QUICK)
@@ -84,8 +87,8 @@ class BlockModel:
         self.fits = self._conducts and abs(self.unexplained) < allowed and self.estimate.loose < 0.01
 
     def _learn(self, seconds: float) -> None:
-        brisk = _REAL_RAMP * self.theory.specific_heat * self.noise / _QUICK
-        quick = any(abs(row[0]) > brisk for row in self._smoothed.values())  # now, or lately
+        brisk = _REAL_RAMP * self.theory.specific_heat * self.noise / _QUICK  # now, or lately
+        quick = abs(self._smoothed[_QUICK][0]) > brisk or abs(self._smoothed[_SLOW][0]) > brisk
         if not quick:
             self.resting_noise = self.noise  # on a ramp, the bends count as noise too
         span, estimate = _QUICK if quick else _SLOW, self.estimate
@@ -93,11 +96,13 @@ class BlockModel:
         warming, noise, seen, inflow = self._terms(span)
         if abs(warming) < _REAL_RAMP * noise:  # noise that the heater answers would teach a wrong mass
             row[SEEN] -= estimate.mass * warming
-            row[0] = 0.0
+            row[0] = warming = 0.0
         # Just after the power changes, a small error in its timing outweighs all others.
-        doubt = _MODEL_ERROR * (abs(seen) + abs(inflow)) + _TIMING_ERROR / span * abs(self.last.power - seen)
-        u = math.hypot(doubt, (estimate.mass + estimate.mass_u) * noise)
-        moved = abs(row[0]) / self.theory.specific_heat * seconds / max(self.hot, 0.1)
+        model_u = _MODEL_ERROR * (abs(seen) + abs(inflow)) + _TIMING_ERROR / span * abs(
+            self.last.power - seen
+        )
+        u = math.hypot(model_u, (estimate.mass + estimate.mass_u) * noise)
+        moved = abs(warming) / self.theory.specific_heat * seconds / max(self.hot, 0.1)
         self._evidence.add(row, u, min(seconds / span, 1.0), math.exp(-moved / _MEMORY))
         if self.fresh:
             self.fresh.add(row, u, min(seconds / span, 1.0), 1.0)
@@ -107,6 +112,10 @@ class BlockModel:
 
     def _update(self) -> None:
         self.estimate = estimate = self._evidence.estimate()
-        self.lag = float(estimate.lags @ SENSOR_LAGS)
-        self.slowness = float(estimate.slownesses @ TUBE_SLOWNESSES)
+        self._likely_lags = estimate.lags * SENSOR_LAGS
+        self.lag = float(estimate.lags.dot(SENSOR_LAGS))
+        self.slowness = float(estimate.slownesses.dot(TUBE_SLOWNESSES))
+        self._weights = weights = np.zeros((3, ROW_SIZE))  # which make a row into the three terms
+        weights[0, 0], weights[1, SEEN] = 1.0, estimate.lags
+        weights[2, INFLOW] = estimate.factor * estimate.slownesses
         self._updated = self.last.time

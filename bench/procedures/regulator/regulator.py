@@ -1,11 +1,9 @@
 """The power that takes the block to a target and keeps it there."""
 
 import math
+from functools import lru_cache
 from itertools import pairwise
 
-import numpy as np
-
-from .delays import SENSOR_LAGS
 from .learning import BlockModel
 
 _RESPONSE = 2.0  # seconds in which a shortfall of heat is made up
@@ -13,6 +11,7 @@ _LONGEST_STRIDE = 1.3  # of the present temperature: the model is trusted no far
 _FIRST_MASS = 1e-4  # kg
 _TRIM_SLOWNESS = 4.0  # what the model misses is made up this many times more slowly
 _LEAST = 1e-6  # of max_power; the supply stays on, so that the heater is still watched
+_STRETCHES = 8  # into which a way is cut, to reckon its time
 _QUIET_POWER = 0.1  # the noise of the sensor may move the power by this share
 
 
@@ -25,6 +24,7 @@ class Regulator:
         self._model, self.most = model, max_power
         self._mass = self._trim = 0.0
         self.least = _LEAST * max_power
+        self._stretches = lru_cache(maxsize=256)(self._stretches_between)
 
     def power_for(self, target: float, resolution: float) -> float:
         model = self._model
@@ -37,13 +37,13 @@ class Regulator:
         aim = min(edge, _LONGEST_STRIDE * max(model.hot, 0.1))
         heat = model.heat(aim)
         # What the tube would draw if its end were at the aim now, its slowest mode being where it is.
-        slowest = float(estimate.slownesses @ model.tube.modes[:, 0])
+        slowest = model.tube.slowest(estimate.slownesses)
         slowest += (model.heat(model.hot) - slowest) * min(model.lag / model.tube_time, 1.0)
         # A tube that is quicker than the sensor has caught up long before that shows.
         catching_up = 2 * (heat - slowest) * min(model.tube_time / max(model.lag, model.period), 1.0)
         drawn = estimate.factor * (heat + catching_up)
 
-        unseen = float(estimate.lags @ (SENSOR_LAGS * (model.sensor.power - model.inflow - self._trim)))
+        unseen = model.unseen(model.inflow + self._trim)
         shortfall = mass * (model.curves.at(aim).enthalpy - theory.enthalpy) - unseen
         response = max(_RESPONSE, 2.5 * seconds, model.lag / 2)
         jitter = mass * theory.specific_heat * max(model.noise, resolution / 2)
@@ -59,16 +59,17 @@ class Regulator:
 
     def seconds_between(self, start: float, end: float) -> float:
         """How long the block should take, with the heater full on or off."""
-        model = self._model
-        kelvin = np.linspace(start, end, 9).tolist()
-        drive = self.most if end > start else 0.0
+        estimate, drive = self._model.estimate, self.most if end > start else 0.0
         seconds = 0.0
-        for before, after in pairwise(kelvin):
-            net = drive - model.estimate.factor * model.heat((before + after) / 2)
-            energy = model.estimate.mass * (
-                model.curves.at(after).enthalpy - model.curves.at(before).enthalpy
-            )
-            if net * energy <= 0:
+        for heat, enthalpy in self._stretches(start, end):
+            net = drive - estimate.factor * heat
+            if net * enthalpy <= 0:
                 break
-            seconds += energy / net
+            seconds += estimate.mass * enthalpy / net
         return seconds
+
+    def _stretches_between(self, start: float, end: float) -> list[tuple[float, float]]:
+        """For each part of the way, by theory: the heat conducted, and what a kilogram of copper takes up."""
+        heat, at = self._model.heat, self._model.curves.at
+        kelvin = [start + (end - start) * n / _STRETCHES for n in range(_STRETCHES + 1)]
+        return [(heat((a + b) / 2), at(b).enthalpy - at(a).enthalpy) for a, b in pairwise(kelvin)]

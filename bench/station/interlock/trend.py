@@ -28,16 +28,19 @@ class Trend:
             if window >= len(recent):
                 break
             then, was = recent[-1 - window]
-            slope, doubt = (kelvin - was) / (time - then), self.scatter / (time - then)
+            slope, slack = (kelvin - was) / (time - then), self.scatter / (time - then)
             if not low <= slope <= high:
                 break
-            low, high = max(low, slope - doubt), min(high, slope + doubt)
+            if slope - slack > low:
+                low = slope - slack
+            if slope + slack < high:
+                high = slope + slack
         self.slope = min(max(low, 0.0), high)
 
     def _learn_noise(self, resolution: float) -> None:
         noise = max(self.noise, resolution / 3)
-        if len(self._recent) >= 3:
-            (t0, first), (t1, middle), (t2, last) = (self._recent[i] for i in (-3, -2, -1))
+        if len(recent := self._recent) >= 3:
+            (t0, first), (t1, middle), (t2, last) = recent[-3], recent[-2], recent[-1]
             bend = middle - first - (last - first) * (t1 - t0) / (t2 - t0)
             # A change of power bends the readings too, so no one bend counts for much.
             noise = math.sqrt(0.97 * noise**2 + 0.03 * min(bend**2 / 1.5, 6 * noise**2))

@@ -59,7 +59,9 @@ def test_a_base_at_the_start_of_the_curve_and_a_point_beyond_its_end_lose_nothin
 def test_one_wild_reading_of_the_power_is_kept_out_of_the_mean():
     plan = {"powers": ["0.3 mW"]}
     calm = benches.simulate(benches.thermal(thermal=plan))
-    fault = benches.fault("heater-high", at=calm.bench_seconds - 10, duration=0.01)
+    traffic = map(json.loads, (calm.run / "traffic.jsonl").read_text(encoding="utf-8").splitlines())
+    answered = [line["t"] for line in traffic if line.get("sent") == ":READ?"][-10]
+    fault = benches.fault("heater-high", at=answered - 0.05, duration=0.02)  # the meter takes 40 ms
     result = benches.simulate(benches.thermal(thermal=plan, sim={"faults": [fault]}))
     assert result.bench_seconds > calm.bench_seconds
     assert result.fit.factor == pytest.approx(1, rel=0.003)
