@@ -1,5 +1,6 @@
 """A pyvisa-sim library whose devices are the simulated instruments, on a virtual clock."""
 
+import contextlib
 import itertools
 import math
 import zlib
@@ -22,6 +23,7 @@ _serial_numbers = itertools.count()
 _TIMEOUT, _TERMCHAR = ResourceAttribute.timeout_value, ResourceAttribute.termchar
 _TERMCHAR_ENABLED = ResourceAttribute.termchar_enabled
 _POLL_TIME = 0.01
+_NOTHING_TO_DO = contextlib.nullcontext()
 _FOREVER = 0xFFFFFFFF  # VISA's timeout for "never"
 
 
@@ -122,6 +124,10 @@ class Library(SimVisaLibrary):
         if timeout != _FOREVER:  # nothing would ever come, so that wait ends at once
             self.clock.time = now + timeout / 1e3
         raise VisaIOError(StatusCode.error_timeout)
+
+    def ignore_warning(self, session: Any, *warnings: Any) -> Any:
+        """It gives none, and PyVISA's book-keeping of them slows every read."""
+        return _NOTHING_TO_DO
 
     def clear(self, session: Any) -> StatusCode:
         port: Any = self.sessions[session].device

@@ -1,6 +1,6 @@
 """The link to one simulated instrument, and what can go wrong on it."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .clock import Timeline
 from .faults import Schedule
@@ -11,8 +11,7 @@ _LATE_BY = {"thermometer": 1.0, "cold_thermometer": 1.0, "analyzer": 4.0, "sweep
 _OTHERS_LATE_BY = 1.5
 
 
-@dataclass(frozen=True)
-class Reply:
+class Reply(NamedTuple):
     """Bytes that arrive at time ``due``."""
 
     due: float

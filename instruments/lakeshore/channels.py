@@ -12,11 +12,12 @@ from ..errors import ReadingError
 from .traits import plain
 
 _ZERO_CELSIUS = 273.15
+_STATUS = re.compile(r"\+?[0-9]{1,3}")
 _RANGE_NAMES = ("off", "low", "medium", "high")
 
 
-def _status(reply: str) -> int:
-    if not re.fullmatch(r"\+?[0-9]{1,3}", reply):
+def reading_status(reply: str) -> int:
+    if not _STATUS.fullmatch(reply):
         raise ValueError("not a reading status")
     return int(reply)
 
@@ -47,7 +48,7 @@ class Input(BuiltInChannel, LakeShoreTemperatureChannel):  # pyright: ignore[rep
         "RDGST? {ch}",
         """Get the reading's status, which is 0 when it is good. It is the sum of 1 for invalid, 2 for not
         yet renewed (a 340), 16 for below the curve, 32 for above it, 64 for zero and 128 for over range.""",
-        cast=_status,
+        cast=reading_status,
     )
     _raw_celsius = measurement("CRDG? {ch}", "Get the temperature in degrees Celsius, unchecked.")
 

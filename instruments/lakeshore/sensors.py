@@ -6,8 +6,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ..driver import number
 from ..errors import ReadingError
 from ..roles import Temperatures
+from .channels import reading_status
 from .controller import Controller
 from .excitation import diode_current
 
@@ -47,14 +49,16 @@ class Sensor:
 
     def __init__(self, controller: Controller, name: str, end: str, curve: Curve | None = None) -> None:
         controller.model.check_input(name)
-        self.id, self._input = name, getattr(controller.instrument, f"input_{name}")
+        # The channel's own properties ask the same, but take longer than a simulated instrument does.
+        self.id, self._ask = name, controller.link.query
+        self._value_query, self._status_query = f"{'SRDG' if curve else 'KRDG'}? {name}", f"RDGST? {name}"
         self.controller, self.end, self._curve = controller, end, curve
         self._harmless = controller.model.harmless_status | (_OFF_OWN_CURVE if curve else 0)
         self._steps = self._steps_along(curve) if curve else None
 
     def read_kelvin(self) -> float:
-        value = self._input.sensor if self._curve else self._input.raw_kelvin
-        if status := self._input.status & ~self._harmless:
+        value = self._ask(self._value_query, number)
+        if status := self._ask(self._status_query, reading_status) & ~self._harmless:
             faults = " and ".join(text for bit, text in _FAULTS.items() if status & bit)
             raise self._fault(faults or f"status {status}")
         if self._curve:

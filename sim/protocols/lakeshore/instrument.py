@@ -1,6 +1,7 @@
 """Lake Shore instruments. They are not SCPI: a bad message gets no reply, and sets a bit in ``*ESR?``."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...physics.sensor import sensor_units
@@ -73,21 +74,19 @@ class LakeShore(Twin):
             self._events |= COMMAND_ERROR
             return None
         replies = []
-        for part in message.upper().split(";"):
-            mnemonic, _, argument = part.strip().removeprefix(":").partition(" ")
+        for mnemonic, argument in _commands(message):
             try:
-                replies.append(self._carry_out(mnemonic, argument.strip()))
+                replies.append(self._carry_out(mnemonic, argument))
             except Refused as refusal:
                 self._events |= refusal.args[0]
         return ";".join(filter(None, replies if chains else replies[-1:])) or None
 
     def _carry_out(self, mnemonic: str, argument: str) -> str | None:
         match mnemonic, argument:
+            case "KRDG?" | "CRDG?" | "SRDG?", "0" if self._facts.reads_all:
+                return ",".join([self._value(mnemonic, name) for name in self._facts.inputs.split()])
             case "KRDG?" | "CRDG?" | "SRDG?", _:
-                names = (
-                    self._facts.inputs.split() if argument == "0" and self._facts.reads_all else [argument]
-                )
-                return ",".join([self._value(mnemonic, name) for name in names])
+                return self._value(mnemonic, argument)
             case "RDGST?", _:
                 return f"{self._reading(argument)[1]:03d}"
             case "INTYPE?", _:
@@ -155,6 +154,12 @@ class LakeShore(Twin):
         if not (group := {"A": "1234", "B": "5678"}.get(name)):
             raise Refused(EXECUTION_ERROR)
         return max(group, key=self._diode_amps)
+
+
+@lru_cache(maxsize=64)  # a run asks the same few things over and over
+def _commands(message: str) -> list[tuple[str, str]]:
+    parts = [part.strip().removeprefix(":").partition(" ") for part in message.upper().split(";")]
+    return [(mnemonic, argument.strip()) for mnemonic, _, argument in parts]
 
 
 def _judged(kelvin: float | None) -> tuple[float, int]:
