@@ -4,10 +4,12 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
+from numbers import Real
 
 from ..analysis.errors import InputError
 
 Now = Callable[[], float]
+_NUMBERS = (float, Real)  # the first is much quicker to check
 
 
 class VirtualClock:
@@ -20,8 +22,8 @@ class VirtualClock:
 
     def sleep(self, seconds: float) -> None:
         """Move the lab's time on, and return at once."""
-        if not seconds < math.inf:
-            raise InputError(f"cannot sleep for {seconds} seconds")
+        if not (isinstance(seconds, _NUMBERS) and seconds < math.inf):
+            raise InputError(f"cannot sleep for {seconds!r:.60} seconds")
         self.time += max(seconds, 0.0)
 
 

@@ -7,6 +7,7 @@ from typing import Self
 from pyvisa import ResourceManager
 
 from ..analysis.errors import InputError
+from ..analysis.type_checks import type_checked
 from .clock import VirtualClock
 from .lab import Lab
 from .visa import visa_library
@@ -41,10 +42,12 @@ class SimulatedLab:
         """
         return self._lab.state()
 
+    @type_checked
     def set_sample(self, inserted: bool) -> None:
         """Put the sample into the RF path, or take it out. A thermal sample is always in place."""
         self._lab.set_sample(inserted)
 
+    @type_checked
     def add_fault(
         self, kind: str, target: str = "", *, after: float = 0.0, duration: float = math.inf
     ) -> None:

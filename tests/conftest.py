@@ -40,8 +40,12 @@ def _without_pictures(request):
 
 @pytest.fixture(autouse=True)
 def _with_signals_put_back():
-    """A command that was stopped ignores further signals. A later test's process would inherit that."""
+    """A test's process would inherit a signal that is ignored: by a command that was stopped, or because
+    the tests run in the background or under nohup. It does not inherit a handler that does nothing."""
     handlers = {number: signal.getsignal(number) for number in ENDING_SIGNALS}
+    for number, handler in handlers.items():
+        if handler == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
     yield
     for number, handler in handlers.items():
         signal.signal(number, handler)

@@ -1,5 +1,6 @@
 """A run as a procedure for PyMeasure's own ``Worker`` and ``ManagedWindow``."""
 
+import contextlib
 import copy
 import logging
 import sys
@@ -19,7 +20,7 @@ from ..procedures.base import NumbersParameter
 from ..procedures.choice import procedure_for
 from ..runs.result import RunResult
 from ..runs.writer import choose_folder
-from ..station.operator import Operator
+from ..station.operator import Operator, say
 from ..text import printable
 from .run import run_config
 
@@ -84,16 +85,28 @@ class _Runnable(Procedure):
     """The whole run is within ``execute``, so nothing rests on the ``Worker`` calling ``shutdown``."""
 
     _run: ClassVar[Callable[[Any], RunResult]]
-    result: RunResult | None = None
+    _result: RunResult | None = None
+    _running: "threading.RLock | None" = None  # held by the thread that runs it
+
+    @property
+    def result(self) -> RunResult | None:
+        """A ``Worker``'s ``join`` does not wait for a stopped run to wind up, so this does."""
+        running = self._running if self.should_stop() else None
+        with running or contextlib.nullcontext():
+            return self._result
 
     def execute(self) -> None:
+        self._result, self._running = None, threading.RLock()
         try:
-            self.result = result = self._run()
+            with self._running:
+                self._result = result = self._run()
             if result.status == "failed":
                 raise MeasurementError(result.error)
         except Exception as error:
             log.error("coldguide: %s", printable(str(error)))  # the Worker's own log is hidden by default
             raise
+        finally:
+            self._running = None  # a lock can be neither copied nor pickled
         if result.status == "aborted" and not self.should_stop():
             raise KeyboardInterrupt(result.error)  # the Worker's only other word for "aborted"
 
@@ -110,7 +123,7 @@ class _Relay(Operator):
     def __init__(self, procedure: Procedure, operator: Operator) -> None:
         super().__init__()
         self._procedure, self._operator = procedure, operator
-        self._earlier_error = _uncaught_error()
+        self._earlier_error, self._left_alone = _uncaught_error(), False
 
     def ask(self, request: str) -> None:
         log.info("%s", request)
@@ -132,8 +145,12 @@ class _Relay(Operator):
         if self._procedure.should_stop():
             return "stopped by PyMeasure's Worker"
         # Python waits for a Worker's thread, which would go on heating after Ctrl-C had ended the program.
-        if (error := _uncaught_error()) is not self._earlier_error and not threading.main_thread().is_alive():
-            return f"stopped because the program ended with {type(error).__name__}"
+        if not threading.main_thread().is_alive():
+            if (error := _uncaught_error()) is not self._earlier_error:
+                return f"stopped because the program ended with {type(error).__name__}"
+            if not self._left_alone:  # sys.exit looks just like a script that has only started its Worker
+                self._left_alone = True
+                say("coldguide: the program has ended, but its run goes on. Press Ctrl-C to switch off.")
         return self._operator.stop_reason()
 
     def alarm(self, text: str) -> None:

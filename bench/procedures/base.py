@@ -19,7 +19,11 @@ class NumbersParameter(VectorParameter):
 
     def convert(self, value: str | Iterable[float]) -> list[float]:
         items = re.findall(r"[^\s,\[\]]+", value) if isinstance(value, str) else value
-        return [float(item) for item in items]
+        try:
+            return [float(item) for item in items]
+        except (TypeError, ValueError):
+            wanted = f"a list of plain numbers, in {self.units}"
+            raise InputError(f"{self.name} must be {wanted}, not {value!r:.60}") from None
 
     def __str__(self) -> str:
         return " ".join(map(repr, self._value or []))

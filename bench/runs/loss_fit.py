@@ -36,10 +36,11 @@ def fit_sweeps(
         parts.append(normalise_repeats(frequency, repeats(thrus), repeats(samples), last, tolerances.drift))
         counts.append(len(samples))
         notes += parts[-1].notes
-        if not closing and (age := samples[-1].time_s - thrus[-1].time_s) > settings.thru_lifetime:
-            notes.append(
-                f"the thru was {age / 60:.0f} min old when the sample was swept; it may have drifted"
-            )
+        age, when = samples[-1].time_s - thrus[-1].time_s, "old when"
+        if age < 0:
+            age, when = thrus[0].time_s - samples[0].time_s, "later than"
+        if not closing and age > settings.thru_lifetime:
+            notes.append(f"the thru was {age / 60:.0f} min {when} the sample was swept; it may have drifted")
         if settings.closing_thru and not closing:
             notes.append(f"no closing thru follows sweep {samples[-1].number}, so its drift is not corrected")
     mean = Sweep(
@@ -60,11 +61,12 @@ def fit_sweeps(
 
 
 def _groups(steps: Sequence[SweepStep]) -> tuple[list[SweepStep], list[SweepStep], list[SweepStep]]:
-    """One set's thrus before the sample, its sample sweeps, and its thrus after them."""
+    """One set's thrus, its sample sweeps, and its closing thrus. A script may take its only thrus last."""
     samples = [step for step in steps if step.kind == "sample"]
     thrus = [step for step in steps if step.kind == "thru"]
-    if not (before := [step for step in thrus if step.number < samples[0].number]):
+    if not thrus:
         raise InputError(f"sweep {samples[0].number} has no thru")
+    before = [step for step in thrus if step.number < samples[0].number] or thrus
     return before, samples, thrus[len(before) :]
 
 

@@ -23,7 +23,7 @@ def choose_folder(out: Path | None, name: str) -> Path:
         names = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
         return next(path for name in names if not (path := Path("runs", name)).exists())
     if out.exists() and not (out.is_dir() and not any(out.iterdir())):
-        raise InputError(f"{out} already exists, and a run is never overwritten; choose another --out")
+        raise InputError(f"{out} already exists, and a run is never overwritten; choose another folder")
     return out
 
 

@@ -39,7 +39,7 @@ class Bench:
         """
         interlock, watts = self._heating(), _amount(watts, "a power", "W")
         if watts > (most := interlock.limits.max_power):
-            raise InputError(f"{watts * 1e3:g} mW is above max_power, {most * 1e3:g} mW")
+            raise InputError(f"{watts * 1e3:.12g} mW is above max_power, {most * 1e3:.12g} mW")
         with self._watch.call():
             interlock.set_power(watts)
 

@@ -27,7 +27,9 @@ class Operator:
             return
         say(f"{request} Then press Enter.")
         if not (sys.stdin and sys.stdin.readline()):
-            raise Stopped("nobody can answer the prompt; run on a terminal, or give --yes")
+            raise Stopped(
+                "nobody can answer the prompt; run on a terminal, or give --yes (from Python, an Operator)"
+            )
 
     def note(self, text: str) -> None:
         """Called with a line of news, as when a step begins or ends."""

@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pytest
 from bare_cryostat import BareCryostat, configured
+from cryostats import true_heat
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
 from coldguide.analysis import Section, get_material, get_waveguide
-from coldguide.bench.station.simulation.physics import true_heat
 
 SAMPLE = Section(get_waveguide("WR-22"), 0.023)
 COPPER, STEEL = get_material("copper"), get_material("ss304")

@@ -10,10 +10,19 @@ import benches
 import numpy as np
 
 from coldguide.bench.config.loading import load_config
-from coldguide.bench.station.simulation.physics import true_heat
+from coldguide.bench.station.simulation.physics import cryostat_settings, true_section
+from coldguide.sim.physics import properties
 
 NOT_THE_BENCH = ("wall thickness", "length", "inner sizes", "reference curve")
 LEADS = [{"material": "phosphor-bronze", "diameter": "0.127 mm", "length": "300 mm", "count": 8}]
+
+
+def true_heat(config, cold, hot):
+    """The steady heat in W through the simulated sample alone, with its ends at these temperatures."""
+    section, settings = true_section(config), cryostat_settings(config)
+    integrals = properties.integrated(properties.conductivity(section.material, settings.tilt))
+    low, high = (np.interp(np.asarray(end, dtype=float), properties.GRID, integrals) for end in (cold, hot))
+    return settings.factor * section.area / section.length * (high - low)
 
 
 def _loose(grams, seconds, **more):

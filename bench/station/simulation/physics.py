@@ -3,14 +3,10 @@
 import dataclasses
 from typing import TypeVar
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from ....analysis import Parasitics, Section
-from ....analysis.arrays import Floats
 from ....sim.clock import Now
 from ....sim.faults import Schedule
-from ....sim.physics import diode, presets, properties
+from ....sim.physics import diode, presets
 from ....sim.physics.cryostat import Cryostat
 from ....sim.physics.rf_path import PathSettings, RfPath
 from ....sim.physics.settings import CryostatSettings, LoosePart
@@ -28,16 +24,8 @@ def build_cryostat(config: Config, now: Now, faults: Schedule) -> Cryostat:
     assert heater
     parasitics = true_parasitics(config)
     return Cryostat(
-        _true_section(config), heater.resistance, cryostat_settings(config), now, faults, parasitics
+        true_section(config), heater.resistance, cryostat_settings(config), now, faults, parasitics
     )
-
-
-def true_heat(config: Config, cold: ArrayLike, hot: ArrayLike) -> Floats:
-    """The steady heat in W through the simulated sample alone, with its ends at these temperatures."""
-    section, settings = _true_section(config), cryostat_settings(config)
-    integrals = properties.integrated(properties.conductivity(section.material, settings.tilt))
-    low, high = (np.interp(np.asarray(end, dtype=float), properties.GRID, integrals) for end in (cold, hot))
-    return settings.factor * section.area / section.length * (high - low)
 
 
 def true_parasitics(config: Config) -> Parasitics:
@@ -66,7 +54,7 @@ def path_settings(config: Config) -> PathSettings:
 
 
 def build_path(config: Config, multiplier: int, now: Now) -> RfPath:
-    section, loss = _true_section(config), config.loss
+    section, loss = true_section(config), config.loss
     assert loss
     conductivity = (
         config.sim.conductivity
@@ -76,7 +64,7 @@ def build_path(config: Config, multiplier: int, now: Now) -> RfPath:
     return RfPath(section, conductivity, multiplier, path_settings(config), now)
 
 
-def _true_section(config: Config) -> Section:
+def true_section(config: Config) -> Section:
     sample, sim = config.sample, config.sim
     return Section(
         sim.waveguide or sample.waveguide,

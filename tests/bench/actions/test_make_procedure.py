@@ -65,6 +65,28 @@ def test_changed_parameters_are_followed_and_kept_with_the_run():
     assert (kept["precision"], kept["closure"], kept["max_base_rise"]) == ("0.7 %", False, "1.0 K")
 
 
+@pytest.mark.parametrize("wrong", [["6 K", "8 K"], 6])
+def test_a_list_parameter_says_what_it_takes(wrong):
+    procedure = make_procedure(benches.held([8, 12]), simulate=True)
+    with pytest.raises(InputError, match="a list of plain numbers, in K"):
+        procedure.set_parameters({"temperatures": wrong})
+
+
+def test_a_second_run_that_cannot_start_does_not_show_the_first_one_s_result():
+    procedure = make_procedure(benches.loss(), simulate=True, out="run")
+    assert finished(started(procedure)) == Procedure.FINISHED
+    assert (finished(started(procedure)), procedure.result) == (Procedure.FAILED, None)
+
+
+def test_the_result_of_a_stopped_run_is_there_as_soon_as_join_returns():
+    procedure = make_procedure(benches.thermal(sim={"block_mass": "200 g"}), simulate=True, out="run")
+    worker = started(procedure)
+    seconds_until(Path("run/readings.csv").exists)
+    worker.join(timeout=0)
+    assert (procedure.result.status, procedure.result.outputs_off) == ("aborted", True)
+    assert finished(worker) == Procedure.ABORTED
+
+
 def test_a_parameter_beyond_the_limits_fails_before_anything_is_touched(caplog):
     procedure = make_procedure(benches.thermal(), simulate=True, out="run")
     procedure.powers = [0.3]

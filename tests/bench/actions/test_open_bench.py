@@ -191,6 +191,18 @@ def test_a_script_sweeps(labs):
     assert replay("run", out="again").fit.factor == bench.result.fit.factor
 
 
+@pytest.mark.parametrize("minutes", [0, 120])
+def test_a_script_may_take_its_thru_last(minutes):
+    with simulated(benches.loss(sim={"factor": 1.3, "rf_drift": "0 dB/h"})) as bench:
+        bench.insert_sample()
+        bench.sweep()
+        bench.connect_thru()
+        bench.sleep(60 * minutes)
+        bench.sweep()
+    assert bench.result.fit.factor == pytest.approx(1.3, rel=0.02)
+    assert any("min later than the sample" in warning for warning in bench.result.warnings) == bool(minutes)
+
+
 def test_each_bench_refuses_what_it_lacks():
     with simulated(benches.loss()) as bench:
         bench.sweep()

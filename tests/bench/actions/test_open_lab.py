@@ -125,6 +125,9 @@ def test_faults_strike_on_time_and_then_pass():
         (lambda lab: lab.add_fault("warm-up", after=-1), "cannot be negative"),
         (lambda lab: lab.clock.sleep(float("nan")), "cannot sleep for nan"),
         (lambda lab: lab.clock.sleep(float("inf")), "cannot sleep for inf"),
+        (lambda lab: lab.clock.sleep("5"), "cannot sleep for '5'"),
+        (lambda lab: lab.add_fault("sensor-open", "hot", after="2 s"), "after must be a number"),
+        (lambda lab: lab.set_sample("no"), "inserted must be True or False"),
     ],
 )
 def test_a_mistake_is_named(mistake, message):

@@ -84,3 +84,11 @@ def test_a_signal_ends_the_program_too(program, name):
         assert "KeyboardInterrupt" in child.communicate()[1]
     assert manifest()["status"] == "aborted"
     assert Path("run/trace.png").exists()
+
+
+@posix
+def test_a_worker_that_outlives_its_program_says_so_and_still_heeds_ctrl_c():
+    with heating(script=WORKER.replace("time.sleep(0.1)", "raise SystemExit")) as (server, child):
+        assert any("its run goes on" in line for line in child.stderr)
+        child.send_signal(signal.SIGINT)
+        assert seconds_to_off(server) < 5
