@@ -52,19 +52,16 @@ class Schedule:
     """While faults ``wait_to_be_met``, each strikes the first time that it is looked for, however short."""
 
     def __init__(self, faults: Iterable[Fault] = ()) -> None:
-        self._faults = list(faults)
+        self.scheduled = list(faults)
         self.wait_to_be_met = True
         self._struck: set[Fault] = set()
 
-    def __bool__(self) -> bool:
-        return bool(self._faults)
-
     def add(self, fault: Fault) -> None:
-        self._faults = [*self._faults, fault]
+        self.scheduled = [*self.scheduled, fault]
 
     def active(self, kind: str, target: str, now: float) -> Fault | None:
         """The fault in force."""
-        for fault in self._faults:
+        for fault in self.scheduled:
             started = fault.kind == kind and fault.target == target and now >= fault.at
             if started and (
                 now < fault.at + fault.duration or (self.wait_to_be_met and fault not in self._struck)

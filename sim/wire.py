@@ -26,12 +26,12 @@ class Wire:
     def deliver(self, message: str) -> Reply | None:
         """Pass a message to the instrument. Raises ``ConnectionError`` while the link is down."""
         self._timeline.catch_up()
-        if self._faults and self._strikes("dropped"):
+        if self._faults.scheduled and self._strikes("dropped"):
             raise ConnectionResetError(0, "connection dropped")
         if (text := self.instrument.respond(message)) is None:
             return None
         due = self._now() + self.instrument.latency
-        if self._faults:
+        if self._faults.scheduled:
             if self._strikes("silent"):
                 return None
             if self._strikes("late"):

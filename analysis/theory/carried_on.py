@@ -6,6 +6,7 @@ from ..arrays import Floats
 from .materials import Material
 
 KELVIN = np.geomspace(0.01, 2000.0, 6000)
+_STEPS = np.diff(KELVIN)
 STEEL_DENSITY, COPPER_DENSITY = 7900.0, 8900.0  # kg/m^3
 
 
@@ -17,7 +18,7 @@ def carried_on(material: Material, quantity: str) -> Floats:
 
 def integrated(values: Floats) -> Floats:
     """The integral over temperature, up to each of ``KELVIN``."""
-    return np.concatenate([[0.0], np.cumsum(np.diff(KELVIN) * (values[1:] + values[:-1]) / 2)])
+    return np.concatenate([[0.0], np.cumsum(_STEPS * (values[1:] + values[:-1]) / 2)])
 
 
 def at(kelvin: Floats, table: Floats) -> Floats:

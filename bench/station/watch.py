@@ -26,12 +26,12 @@ class Watch:
         self._told = False
         self.fault: BaseException | None = None
 
-    @contextlib.contextmanager
-    def call(self) -> Iterator[None]:
+    def call(self) -> contextlib.AbstractContextManager[None]:
         """Around each use of the instruments. A script cannot be trusted to let a fault end it."""
-        if not self._over_script:
-            yield
-            return
+        return self._call_by_script() if self._over_script else contextlib.nullcontext()
+
+    @contextlib.contextmanager
+    def _call_by_script(self) -> Iterator[None]:
         with self._station.stop.interrupting(False), self._lock:
             self._refuse_if_ended()
             with self._ending_at_a_fault():

@@ -86,6 +86,6 @@ class ColdHead:
             kelvin += head.base_wander * self._wander.at(time)
         if head.base_cycle:
             kelvin += head.base_cycle * math.sin(math.tau * time / head.base_cycle_period + self._cycle_phase)
-        if self._faults and (fault := self._faults.active("warm-up", "cryostat", time)):
+        if self._faults.scheduled and (fault := self._faults.active("warm-up", "cryostat", time)):
             kelvin += _WARM_UP_RATE * min(time - fault.at, fault.duration)
         return min(max(kelvin, 0.1), _ROOM)

@@ -107,7 +107,7 @@ class Cryostat:
         """What the ``hot`` or ``cold`` sensor indicates, or None if its circuit is open.
         Its instrument converts ``rate`` times a second."""
         now = self._now()
-        if self._faults:
+        if self._faults.scheduled:
             if self._faults.active("sensor-open", end, now):
                 return None
             if self._faults.active("sensor-zero", end, now):
@@ -134,7 +134,7 @@ class Cryostat:
     def _circuit_at(self, time: float, limits: tuple[float, float, bool]) -> Circuit:
         most_amps, most_volts, sensed_at_heater = limits
         ohms = self._ohms
-        if self._faults:
+        if self._faults.scheduled:
             ohms *= math.prod(
                 x for kind, x in _HEATER_FAULTS.items() if self._faults.active(kind, "heater", time)
             )

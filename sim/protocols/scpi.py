@@ -3,13 +3,14 @@
 import re
 from collections import deque
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from .base import Twin
 from .place import Place
 
 Handler = Callable[[str], str | None]
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?", re.IGNORECASE)
 _QUEUE_LENGTH = 10
 _ERROR_WAITING = 4  # in the status byte
 _COMPLETE, _DEVICE_ERROR = 1, 8  # in the event register
@@ -22,8 +23,13 @@ class ScpiError(Exception):
 
 def matches(notation: str, text: str) -> bool:
     """Whether ``text`` is a spelling of a manual's notation, such as ``:OUTPut[1][:STATe]``."""
+    return _spellings(notation).fullmatch(text) is not None
+
+
+@cache
+def _spellings(notation: str) -> re.Pattern[str]:
     pattern = re.sub(r"([A-Z])([a-z]+)", r"\1(?:\2)?", notation.replace("*", r"\*").replace("?", r"\?"))
-    return re.fullmatch(pattern.replace("[", "(?:").replace("]", ")?"), text, re.IGNORECASE) is not None
+    return re.compile(pattern.replace("[", "(?:").replace("]", ")?"), re.IGNORECASE)
 
 
 def choice(argument: str, *notations: str) -> str:
@@ -39,11 +45,11 @@ def boolean(argument: str) -> bool:
 
 
 def bounded(argument: str, low: float, high: float) -> float:
-    if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(E[+-]?\d+)?", argument, re.IGNORECASE):
+    if not _NUMBER.fullmatch(argument):
         return {"MIN": low, "MAX": high}[choice(argument, "MINimum", "MAXimum")]
-    if not low <= float(argument) <= high:
+    if not low <= (value := float(argument)) <= high:
         raise ScpiError(-222, "Parameter data out of range")
-    return float(argument)
+    return value
 
 
 def number(low: float, high: float) -> Callable[[str], float]:
