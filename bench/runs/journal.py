@@ -13,8 +13,6 @@ from typing import BinaryIO
 _END_OF_MEASURING = '{"event": "switching off"}\n'
 _SYNC_INTERVAL = 0.4
 
-_Exchange = tuple[float, str, str, str | None, str | None]
-
 
 class Journal:
     """Adding a line never blocks or raises, so a slow or full disk cannot hold up the switching off.
@@ -24,8 +22,8 @@ class Journal:
 
     def __init__(self, names: Mapping[str, str]) -> None:
         self._names = names
-        self._traffic: deque[str | _Exchange] = deque()
-        self._readings: deque[str | _Exchange] = deque()
+        self._traffic: deque[str] = deque()
+        self._readings: deque[str] = deque()
         self._files: list[BinaryIO] = []
         self._error: OSError | None = None
         self._lock = threading.Lock()
@@ -45,7 +43,13 @@ class Journal:
     def add_exchange(
         self, time: float, address: str, sent: str, reply: str | None, error: str | None
     ) -> None:
-        self._traffic.append((time, self._names[address], sent, reply, error))
+        # By hand, because json.dumps of a dict would take a fifth of a simulated run's time.
+        line = f'{{"t": {time!r}, "to": "{self._names[address]}", "sent": {_quoted(sent)}'
+        if reply is not None:
+            line += f', "reply": {_quoted(reply)}'
+        if error is not None:
+            line += f', "error": {_quoted(error)}'
+        self._traffic.append(line + "}\n")
 
     def mark_end_of_measuring(self) -> None:
         self._traffic.append(_END_OF_MEASURING)
@@ -86,19 +90,8 @@ class Journal:
                     return
 
 
-def _drained(queue: deque[str | _Exchange]) -> bytes:
-    entries = [queue.popleft() for _ in range(len(queue))]
-    return "".join([each if isinstance(each, str) else _exchange_line(*each) for each in entries]).encode()
-
-
-def _exchange_line(time: float, name: str, sent: str, reply: str | None, error: str | None) -> str:
-    """By hand, because json.dumps of a dict would take a fifth of a simulated run's time."""
-    line = f'{{"t": {time!r}, "to": "{name}", "sent": {_quoted(sent)}'
-    if reply is not None:
-        line += f', "reply": {_quoted(reply)}'
-    if error is not None:
-        line += f', "error": {_quoted(error)}'
-    return line + "}\n"
+def _drained(lines: deque[str]) -> bytes:
+    return "".join([lines.popleft() for _ in range(len(lines))]).encode()
 
 
 def _append(file: BinaryIO, data: bytes) -> None:

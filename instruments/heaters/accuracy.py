@@ -28,11 +28,8 @@ class Rating:
 
 def error_limit(ranges: Ranges, value: float) -> float:
     """On the lowest range that holds the value, as autoranging chooses."""
-    size = abs(value)
-    for each in ranges:
-        if size <= each.top:
-            return each.gain * size + each.offset
-    return ranges[-1].gain * size + ranges[-1].offset
+    chosen = next((each for each in ranges if abs(value) <= each.top), ranges[-1])
+    return chosen.gain * abs(value) + chosen.offset
 
 
 def tolerance(*relative_limits: float) -> float:

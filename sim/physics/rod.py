@@ -94,7 +94,9 @@ class Rod:
         self.inflow = self._draw[0] + self._draw[1] * rise
         supply, drain = self._top
         above = (self.inflow + supply) / drain
-        self._state = [above := offset + gain * above for offset, gain in reversed(self._relations)][::-1]
+        for node in reversed(range(len(self._state))):
+            offset, gain = self._relations[node]
+            self._state[node] = above = offset + gain * above
         self.outflow = self._bottom[1] * (above - self._bottom[0])
 
     def _end(self, kelvin: float, joint: float, flow: float, link: float) -> tuple[float, float, float]:

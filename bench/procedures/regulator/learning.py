@@ -37,7 +37,6 @@ class BlockModel:
         self.noise = self.resting_noise = 1e-3
         self.period = 1.0
         self.inflow = self.unexplained = self._slope = 0.0
-        self._row = np.zeros(ROW_SIZE)
         self._smoothed = {span: np.zeros(ROW_SIZE) for span in (_QUICK, _SLOW)}
 
     def heat(self, kelvin: float) -> float:
@@ -59,7 +58,7 @@ class BlockModel:
         seen = self.sensor.advance(seconds, sample.power)
         tube = self.tube.advance(seconds, now.heat - self._base_heat, (now.tube_time + before.tube_time) / 2)
         inflow = tube + ((now.heat + before.heat) / 2 - self._base_heat)
-        row = self._row
+        row = np.empty(ROW_SIZE)
         row[0], row[INFLOW], row[SEEN] = (now.enthalpy - before.enthalpy) / seconds, inflow, seen
 
         slope = (hot - self.hot) / seconds
@@ -87,8 +86,8 @@ class BlockModel:
         self.fits = self._conducts and abs(self.unexplained) < allowed and self.estimate.loose < 0.01
 
     def _learn(self, seconds: float) -> None:
-        brisk = _REAL_RAMP * self.theory.specific_heat * self.noise / _QUICK  # now, or lately
-        quick = abs(self._smoothed[_QUICK][0]) > brisk or abs(self._smoothed[_SLOW][0]) > brisk
+        brisk = _REAL_RAMP * self.theory.specific_heat * self.noise / _QUICK
+        quick = any(abs(row[0]) > brisk for row in self._smoothed.values())  # now, or lately
         if not quick:
             self.resting_noise = self.noise  # on a ramp, the bends count as noise too
         span, estimate = _QUICK if quick else _SLOW, self.estimate

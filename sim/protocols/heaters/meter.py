@@ -11,6 +11,12 @@ LINE_CYCLE = 0.02  # seconds
 
 Row = list[float]
 
+
+def auto_zero(argument: str) -> bool:
+    """``ONCE`` takes one zero, and leaves it off."""
+    return argument.upper() != "ONCE" and boolean(argument)
+
+
 _TRIGGER = ":TRIGger[:SEQuence[1]]"
 _SETTINGS = {
     "trigger_count": Setting(f"{_TRIGGER}:COUNt", 1, whole(1, 2500)),
@@ -20,7 +26,7 @@ _SETTINGS = {
 }
 _BUFFER_SETTINGS = {
     "display": Setting(":DISPlay:ENABle", True, boolean),
-    "auto_zero": Setting(":SYSTem:AZERo[:STATe]", True, lambda a: a.upper() != "ONCE" and boolean(a)),
+    "auto_zero": Setting(":SYSTem:AZERo[:STATe]", True, auto_zero),
     "data_format": Setting(":FORMat[:DATA]", "ASC", one_of("ASCii")),
     "buffer_size": Setting(":TRACe:POINts", 100, whole(1, 2500)),
     "feed": Setting(":TRACe:FEED", "SENS", one_of("SENSe[1]")),

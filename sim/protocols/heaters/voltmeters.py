@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from ..place import Place
 from ..scpi import Handler, Setting, boolean, choice, lowest_holding, number, one_of, range_for, whole
-from .meter import LINE_CYCLE, KeithleyMeter, Meter, Row
+from .meter import LINE_CYCLE, KeithleyMeter, Meter, Row, auto_zero
 
 _GAIN_ERROR, _OFFSET, _NOISE = 2e-5, 2e-6, 1e-6  # typical; the noise in volts and of the reading
 _OVERLOAD = 9.9e37
@@ -86,7 +86,7 @@ class HP34401A(_Voltmeter):
         "cycles": Setting(f"{_VOLTS}:NPLCycles", 10.0, number(0.02, 100)),
         "samples": Setting(":SAMPle:COUNt", 1, whole(1, 512)),
         "auto_delay": Setting(":TRIGger:DELay:AUTO", True, boolean),
-        "auto_zero": Setting("[:SENSe]:ZERO:AUTO", True, lambda a: a.upper() != "ONCE" and boolean(a)),
+        "auto_zero": Setting("[:SENSe]:ZERO:AUTO", True, auto_zero),
         "high_impedance": Setting(":INPut:IMPedance:AUTO", False, boolean),
         "display": Setting(":DISPlay", True, boolean),
         "text": Setting(":DISPlay:TEXT", '""', str),
