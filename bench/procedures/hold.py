@@ -134,4 +134,4 @@ class HoldProcedure(SteppedProcedure):
         activity = (
             f"{self.model.hot:.3f} K, {'holding' if point.arrived else 'heading for'} {point.target:g} K"
         )
-        self.logbook.progress(spent / (spent + left), f"{activity}; about {format_duration(left)} left")
+        self.logbook.progress(spent / (spent + left), activity, left)

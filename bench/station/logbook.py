@@ -8,6 +8,7 @@ from ..runs import records
 from ..runs.records import Step, SweepStep, ThermalStep
 from ..runs.traffic import row_mark, sweep_mark
 from ..runs.writer import RunWriter
+from ..text import format_duration
 from .interlock.reading import Reading
 from .station import Station
 
@@ -43,8 +44,10 @@ class Logbook:
     def note(self, text: str) -> None:
         self._operator.note(text)
 
-    def progress(self, fraction: float, activity: str) -> None:
-        self._operator.progress(fraction, activity)
+    def progress(self, fraction: float, activity: str, seconds_left: float | None = None) -> None:
+        """``seconds_left`` are for the whole run, if the recipe can tell."""
+        left = "" if seconds_left is None else f"; about {format_duration(seconds_left)} left"
+        self._operator.progress(fraction, activity + left)
 
     def add_reading(self, reading: Reading) -> None:
         time, heater = round(reading.time, 4), (reading.voltage, reading.current)
