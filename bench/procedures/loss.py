@@ -16,6 +16,7 @@ class LossProcedure(AnalyzerProcedure):
     closing_thru: Any = BooleanParameter("Closing thru", default=False)
 
     def recipe(self) -> None:
+        self._sweep_seconds = self.averages * self.sweep_time
         samples_left = self.repeats - sum(step.kind == "sample" for step in self._sweeps)
         if samples_left > 0:
             self.measure_sample(samples_left)
@@ -24,6 +25,7 @@ class LossProcedure(AnalyzerProcedure):
 
     def measure_sample(self, samples_left: int) -> None:
         self.logbook.thru_set, thrus_left = self._thru_to_use()
+        self._to_sweep = thrus_left + samples_left + self.repeats * self.closing_thru
         if thrus_left and self.logbook.segment > 1:
             self.bench.connect_thru()
         self.sweep(thrus_left, stage=0)
@@ -37,16 +39,25 @@ class LossProcedure(AnalyzerProcedure):
         if thrus_left and (cause := self._why_stale(sample)):
             self.logbook.note(f"The sample was swept {cause}: too late for a closing thru")
         elif thrus_left:
-            self.logbook.thru_set = sample.thru_set
+            self.logbook.thru_set, self._to_sweep = sample.thru_set, thrus_left
             self.bench.connect_thru()
             self.sweep(thrus_left, stage=2)
 
     def sweep(self, count: int, *, stage: int) -> None:
+        last = None
         for repeat in range(self.repeats - count, self.repeats):
             activity = f"Sweeping the {_STAGES[stage]}, {repeat + 1} of {self.repeats}"
             self.logbook.note(activity)
-            self.logbook.progress((repeat / self.repeats + stage) / (2 + self.closing_thru), activity)
-            self.bench.sweep()
+            fraction = (repeat / self.repeats + stage) / (2 + self.closing_thru)
+            self.logbook.progress(fraction, activity, self._seconds_left())
+            time = self.bench.sweep().time
+            self._to_sweep -= 1
+            self._sweep_seconds, last = self._sweep_seconds if last is None else time - last, time
+            self.logbook.progress(fraction, activity, self._seconds_left())
+
+    def _seconds_left(self) -> float:
+        """Of sweeping, at the pace so far. How long the operator will take is not known."""
+        return self._to_sweep * self._sweep_seconds
 
     @property
     def _sweeps(self) -> list[SweepStep]:

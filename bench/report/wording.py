@@ -1,7 +1,9 @@
 """The wording that the terminal, the plots, the report and the window share."""
 
 import math
+import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...analysis import LengthsFit, Section, ThermalBreak, ThermalFit
@@ -83,5 +85,14 @@ def how_it_ended(result: "RunResult") -> list[str]:
     """Of a run that is not complete."""
     lines = [f"Run {result.status}: {result.error}"]
     if result.outputs_off and not result.replayed:
-        lines.append(f"The outputs are off. To carry on: coldguide resume {result.run}")
+        lines.append(" ".join(["The outputs are off.", *how_to_carry_on(result.run)]))
     return lines
+
+
+def how_to_carry_on(folder: Path) -> list[str]:
+    """A line, or none if resuming would not help."""
+    from ..runs.resuming import resuming_can_help  # slow to import, and a design does without it
+
+    name = str(folder)
+    typed = name if re.fullmatch(r"[\w./\\:+-]+", name) else f'"{name}"'
+    return [f"To carry on: coldguide resume {typed}"] if resuming_can_help(folder) else []

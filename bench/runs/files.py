@@ -5,8 +5,12 @@ import json
 import os
 import sys
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -27,14 +31,48 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(folder)
 
 
+def write_passing(path: Path, data: bytes) -> None:
+    """For a file that is soon written again. No reader sees a part of it, but a power cut may spoil it."""
+    draft = path.with_name(f".{path.name}.new")
+    try:
+        draft.write_bytes(data)
+        _replace(draft, path)
+    except OSError:
+        draft.unlink(missing_ok=True)
+        raise
+
+
 def _replace(draft: Path, path: Path) -> None:
-    """Windows refuses while another program, such as a virus scanner, has either file open."""
+    _once_free(lambda: draft.replace(path))
+
+
+def remove(path: Path) -> None:
+    _once_free(lambda: path.unlink(missing_ok=True))
+
+
+def _once_free(use: Callable[[], T]) -> T:
+    """Windows refuses while another program, such as a virus scanner, has the file open."""
     for _ in range(20 if sys.platform == "win32" else 0):
         with contextlib.suppress(PermissionError):
-            draft.replace(path)
-            return
+            return use()
         time.sleep(0.05)
-    draft.replace(path)
+    return use()
+
+
+def read_json(path: Path) -> Any:
+    """Also while it is being replaced. What is not JSON raises ``ValueError``."""
+    try:
+        return json.loads(_once_free(path.read_bytes))
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+
+
+def typed(value: Any, kind: Any) -> Any:
+    """A value from JSON, for a reader that cannot spare the time to import pydantic."""
+    is_number = isinstance(0.0, kind) and type(value) in (int, float)
+    if not (abs(value) <= sys.float_info.max if is_number else isinstance(value, kind)):
+        raise TypeError(f"{value!r:.40} is out of place")
+    return value
 
 
 def write_json(path: Path, data: object) -> None:

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 FORMAT_VERSION = 2
 
+RUNS = Path("runs")  # where a run goes unless it is told otherwise
 CONFIG, MANIFEST, STEPS, RETURNS = "config.toml", "run.json", "steps.json", "returns.json"
 RESULT, TABLE, PLOT, REPORT = "result.json", "result.csv", "plot.png", "report.html"
+NEWS, STOP = "status.json", "stop.txt"  # only while the run is going
 
 Status = Literal["incomplete", "complete", "aborted", "failed"]
 
@@ -34,6 +37,7 @@ class Segment:
 
     ``marked`` says that its traffic marks each reading, as that of format 1 does not. ``settings`` are those
     of the instruments that bear on the result. ``warnings`` are about how they were found and left.
+    It is ``final`` if its recipe was followed to the end, or failed in a way that its config makes certain.
     """
 
     started: str
@@ -48,6 +52,7 @@ class Segment:
     settings: dict[str, str] = field(default_factory=dict)
     protections: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    final: bool = False
 
 
 @dataclass

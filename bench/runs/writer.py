@@ -12,7 +12,7 @@ from ...analysis import InputError
 from ..config.attachments import ConfigText
 from . import records
 from .files import timestamp, write_atomically, write_json
-from .records import Manifest, Segment, Status, Step, ThermalStep
+from .records import RUNS, Manifest, Segment, Status, Step, ThermalStep
 
 _PACKAGES = ("coldguide", "pymeasure", "pyvisa", "pyvisa-py", "pyvisa-sim", "numpy", "scipy")
 
@@ -22,7 +22,7 @@ def choose_folder(out: Path | None, name: str) -> Path:
     if out is None:
         stem = f"{datetime.now():%Y%m%d-%H%M%S}-{name}"
         names = itertools.chain([stem], (f"{stem}-{count}" for count in itertools.count(2)))
-        return next(path for name in names if not (path := Path("runs", name)).exists())
+        return next(path for name in names if not (path := RUNS / name).exists())
     if out.exists() and not (out.is_dir() and not any(out.iterdir())):
         raise InputError(f"{out} already exists, and a run is never overwritten; choose another folder")
     return out
@@ -77,6 +77,9 @@ class RunWriter:
     def add_return(self, step: ThermalStep) -> None:
         self.returns.append(step)
         write_json(self.folder / records.RETURNS, [asdict(each) for each in self.returns])
+
+    def rule_out_resuming(self) -> None:
+        self.manifest.segments[-1].final = True
 
     def end_segment(self, status: Status, error: str | None, end: float, outputs_off: bool | None) -> None:
         segment = self.manifest.segments[-1]

@@ -7,6 +7,7 @@ from importlib.metadata import version
 import jinja2
 from markupsafe import Markup
 
+from ...runs.live_page import RELOAD
 from ...text import format_duration, printable
 from ..subject import Subject
 from ..wording import format_factor
@@ -23,12 +24,17 @@ from .tables import (
 Pictures = Mapping[str, Picture]
 
 
-def render_page(subjects: Sequence[Subject], pictures: Sequence[Pictures], comparisons: Pictures) -> str:
+def render_page(
+    subjects: Sequence[Subject], pictures: Sequence[Pictures], comparisons: Pictures, live: str = ""
+) -> str:
+    """``live`` is the banner of a run that is going, as HTML."""
     labels = dict.fromkeys(label for subject in subjects for label in subject.labels)
     return _template().render(
         parts=list(zip(subjects, pictures, strict=True)),
         labels=list(labels),
         comparisons=comparisons,
+        live=Markup(live),
+        reload=Markup(RELOAD),
         version=version("coldguide"),
     )
 
