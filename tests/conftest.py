@@ -16,6 +16,7 @@ from coldguide.bench.station.signals import ENDING_SIGNALS
 
 settings.register_profile("quick", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("quick")
+os.environ.pop("COLDGUIDE_NOTIFY", None)  # or the tests' runs would send word to their developer
 
 
 def pytest_addoption(parser):

@@ -4,13 +4,14 @@ import contextlib
 import json
 import os
 import subprocess
-import sys
 import threading
 import time
 from pathlib import Path
 from typing import Any
 
 from ..errors import MeasurementError, Stopped
+from .apart import start_apart
+from .notifications.notifier import Notifier
 from .windows import SESSION_ENDED
 
 # One byte each, down a pipe that the system closes if the run is killed.
@@ -24,21 +25,24 @@ _PROGRAM = "coldguide.bench.station.guardian_process"
 
 
 class Guardian:
-    """``instruments`` is the config's table as written. The guardian leaves its account in ``report``."""
+    """``instruments`` is the config's table as written. The guardian leaves its account in ``report``, and
+    sends word of it as the ``notifier`` would."""
 
-    def __init__(self, instruments: dict[str, Any], report: Path) -> None:
+    def __init__(self, instruments: dict[str, Any], report: Path, notifier: Notifier | None = None) -> None:
         self._last_beat = 0.0
         self._verdict: bytes | None = None
         self._answered = threading.Event()
-        self._process = _start_apart([sys.executable, "-P", "-m", _PROGRAM])
+        self._process = start_apart(_PROGRAM)
         orders = {"instruments": instruments, "report": str(report.resolve()), "run": os.getpid()}
-        self._send(json.dumps(orders).encode() + b"\n")
+        notifier = notifier or Notifier()
+        self._send(json.dumps(orders | {"notifier": notifier.orders()}).encode() + b"\n")
         assert self._process.stdout
         started = self._process.stdout.read(1)
         threading.Thread(target=self._listen, name="coldguide guardian", daemon=True).start()
         if not started:
             self.dismiss()
             raise MeasurementError("the guardian process did not start, so nothing was switched on")
+        notifier.guarded()
 
     def beat(self) -> bool:
         """Whether the guardian has stopped the run. A run that wakes from a hang learns of it here."""
@@ -88,20 +92,3 @@ class Guardian:
         assert self._process.stdin
         with contextlib.suppress(OSError, ValueError):  # check() reports a guardian that has gone
             self._process.stdin.write(message)
-
-
-def _start_apart(command: list[str]) -> "subprocess.Popen[bytes]":
-    """So that whatever ends the run, or its terminal, does not end its guardian too."""
-
-    def start(flags: int) -> "subprocess.Popen[bytes]":
-        pipe = subprocess.PIPE
-        return subprocess.Popen(
-            command, bufsize=0, stdin=pipe, stdout=pipe, start_new_session=True, creationflags=flags
-        )
-
-    if sys.platform != "win32":
-        return start(0)
-    try:  # an editor or a remote shell keeps its programs in a job, and ends them all at once
-        return start(subprocess.CREATE_NO_WINDOW | subprocess.CREATE_BREAKAWAY_FROM_JOB)
-    except PermissionError:  # not every job may be left
-        return start(subprocess.CREATE_NO_WINDOW)

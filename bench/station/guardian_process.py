@@ -21,6 +21,7 @@ from .clocks import WallClock
 from .drivers import Drivers, real_library
 from .guardian import ASK, BEAT, DISMISS, HUNG, REST, SESSION_ENDS, UNDO
 from .locks import remove_free_locks
+from .notifications.notifier import Notifier
 from .operator import ALARM, alarm_text, say
 from .signals import ENDING_SIGNALS
 from .takeover import take_over
@@ -93,23 +94,29 @@ def main() -> None:
     with contextlib.suppress(Exception):  # a plug-in may need no VISA
         _library = pyvisa.ResourceManager(real_library(instruments))
 
-    run, cause, failures = _Run(orders["run"]), None, []
+    run, cause, failures, ended = _Run(orders["run"]), None, [], False
+    notifier = Notifier.from_orders(orders["notifier"])
     with printing_in_background(), before_windows_ends_us(run.end_with_session, last=True):
         run.tell(BEAT)
         while event := run.next_event():
             cause = cause or event
-            failures, ended = _step_in(instruments, run, cause, Path(orders["report"]))
+            failures, ended = _step_in(instruments, run, cause, Path(orders["report"]), notifier)
             if ended:
                 break
     if failures and (sys.stderr is None or sys.stderr.isatty()):
         show_alarm_box("\n".join([ALARM, *failures]))
+    if ended:  # a run that has woken is waiting for this process, and sends word itself
+        notifier.courier.close()
 
 
-def _step_in(instruments: Instruments, run: _Run, cause: str, report: Path) -> tuple[list[str], bool]:
+def _step_in(
+    instruments: Instruments, run: _Run, cause: str, report: Path, notifier: Notifier
+) -> tuple[list[str], bool]:
     """Returns what went wrong with the outputs, and whether the run has ended."""
     drivers, failures = take_over(instruments, run.end)
     account = {"time": timestamp(), "event": cause, "outputs_off": not failures}
     if failures:
+        notifier.guardian_stepped_in(cause, failures)
         say(alarm_text("\n".join(failures)))
     left = []
     if ended := run.gone.is_set():  # a run that may yet wake puts them back itself
@@ -121,6 +128,7 @@ def _step_in(instruments: Instruments, run: _Run, cause: str, report: Path) -> t
         write_json(report, account | {"problems": failures + left})
     remove_free_locks()
     if not failures:
+        notifier.guardian_stepped_in(cause, [], left)
         say(f"coldguide: the run {cause}; its outputs are off")
     for text in left:
         say(f"Warning: {printable(text)}")
