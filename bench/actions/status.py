@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...analysis import InputError
 from ...analysis.type_checks import type_checked
-from ..runs.glance import glance_at, with_last_reading, with_sample_and_factor
+from ..runs.glance import glance_at
 from ..runs.news import Bulletin, read_bulletin
 from ..runs.status import GOING, RunStatus, State
 from ..station.liveness import Life, lives_of
@@ -33,11 +33,10 @@ def statuses_of(folders: Sequence[Path]) -> Iterator[RunStatus]:
     lives = lives_of(bulletins)
     for folder in folders:
         try:
-            glance = glance_at(folder)
+            status = glance_at(folder)
         except (InputError, OSError) as error:
             yield RunStatus(folder, "damaged", "damaged", damage=str(error))
             continue
-        status = with_last_reading(with_sample_and_factor(glance.status), glance.segments)
         if bulletin := bulletins.get(folder):
             status = _with_news(status, bulletin, lives[folder])
         if status.state == "killed" and _has_begun_since(folder, bulletin):
@@ -62,7 +61,7 @@ def _with_news(status: RunStatus, bulletin: Bulletin, life: Life) -> RunStatus:
         status = replace(status, outputs_off=unknown if news.outputs_off is None else news.outputs_off)
     if state not in GOING:
         return status
-    if news.step is not None:
+    if not status.replayed:  # the last row on the disk may be of an earlier segment
         status = replace(status, step=news.step, hot_k=news.hot_k, cold_k=news.cold_k)
     left = {"running": news.seconds_left, "waiting": news.seconds_left, "ending": 0.0}.get(state)
     activity = None if state == "ending" else news.doing

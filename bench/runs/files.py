@@ -67,14 +67,6 @@ def read_json(path: Path) -> Any:
         raise ValueError("it is nested too deeply") from None
 
 
-def typed(value: Any, kind: Any) -> Any:
-    """A value from JSON, for a reader that cannot spare the time to import pydantic."""
-    is_number = isinstance(0.0, kind) and type(value) in (int, float)
-    if not (abs(value) <= sys.float_info.max if is_number else isinstance(value, kind)):
-        raise TypeError(f"{value!r:.40} is out of place")
-    return value
-
-
 def write_json(path: Path, data: object) -> None:
     write_atomically(path, (json.dumps(data, indent=2, allow_nan=False) + "\n").encode())
 

@@ -1,122 +1,159 @@
-"""A quick look into a run folder, with none of the libraries that ``StoredRun`` needs."""
+"""A quick look into a run folder, with none of the slow libraries that ``StoredRun`` needs."""
 
 import contextlib
 import functools
 import os
 import tomllib
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar
+
+from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
 from ...analysis import InputError
 from . import records
-from .files import read_json, typed
+from .files import read_json
+from .records import Manifest
 from .status import RunStatus
+
+T = TypeVar("T")
 
 _TAIL = 4096  # bytes; many rows
 
 
 @dataclass(frozen=True)
-class Glance:
-    """``status`` is as the files have it: ``killed`` if it is ``incomplete``."""
+class _Sample:
+    name: str = ""
+    waveguide: str = ""
+    length: str = ""
 
-    status: RunStatus
-    segments: int
+
+@dataclass(frozen=True)
+class _Result:
+    factor: FiniteFloat | None
+    factor_u: FiniteFloat | None
 
 
-def glance_at(folder: Path) -> Glance:
-    """It raises ``InputError`` if the folder is no run, or its ``run.json`` is damaged."""
-    if not (path := folder / records.MANIFEST).is_file():
+@dataclass(frozen=True)
+class _Account:
+    time: str
+    event: str
+    outputs_off: bool
+    problems: list[str] = field(default_factory=list)
+
+
+def glance_at(folder: Path) -> RunStatus:
+    """As its files have it, by which a run that is going looks killed.
+
+    It raises ``InputError`` only for want of a sound ``run.json``. The rest is told as ``damage``.
+    """
+    if not (folder / records.MANIFEST).is_file():
         raise InputError(f"{folder} is not a run folder: it has no {records.MANIFEST}")
-    with _reading(path):
-        manifest = typed(read_json(path), dict)
-        if (version := typed(manifest["format_version"], int)) > records.FORMAT_VERSION:
-            raise InputError(f"{folder} has format version {version}; upgrade coldguide to open it")
-        if (status := manifest["status"]) not in get_args(records.Status):
-            raise ValueError(f"{status!r:.40} is no status")
-        segments = typed(manifest["segments"], list)
-        started, last = datetime.fromisoformat(segments[0]["started"]), typed(segments[-1], dict)
-        started.astimezone()  # which refuses a year that no clock has
-        has_outputs = manifest["bench"] == "instruments"
-        found = RunStatus(
-            folder,
-            "killed" if status == "incomplete" else status,
-            status,
-            date=started.isoformat(),
-            kind=typed(manifest["kind"], str),
-            simulated=typed(manifest["simulated"], bool),
-            replayed=manifest["bench"] == "replay",
-            error=typed(last.get("error"), str | None),
-            outputs_off=typed(last.get("outputs_off"), bool | None),
-        )
-    details: dict[str, Any] = {}
-    if status != "complete" and (account := _guardian(folder / records.guardian_name(len(segments)))):
-        details["guardian"] = account
-    if status == "incomplete":
-        details["outputs_off"] = details.get("guardian", {}).get("outputs_off", None if has_outputs else True)
-    return Glance(replace(found, **details), len(segments))
+    manifest, damage = _read(folder / records.MANIFEST, _manifest), []
+
+    def if_sound(name: str, reader: Callable[[Path], T], *, needed: bool) -> T | None:
+        try:
+            return _read(folder / name, reader) if needed or (folder / name).exists() else None
+        except InputError as error:
+            damage.append(str(error))
+            return None
+
+    status, last, segment = manifest.status, manifest.segments[-1], len(manifest.segments)
+    sample = if_sound(records.CONFIG, lambda path: _sample(path.read_bytes()), needed=True)
+    result = (
+        None if status == "incomplete" else if_sound(records.RESULT, _result, needed=status == "complete")
+    )
+    account = if_sound(records.guardian_name(segment), _account, needed=False)
+    outputs_off = last.outputs_off
+    if status == "incomplete":  # a simulated lab ends with its process
+        outputs_off = account.outputs_off if account else None if manifest.bench == "instruments" else True
+    found = RunStatus(
+        folder,
+        "killed" if status == "incomplete" else status,
+        status,
+        date=manifest.segments[0].started,
+        sample=sample,
+        kind=manifest.kind,
+        simulated=manifest.simulated,
+        replayed=manifest.bench == "replay",
+        factor=result.factor if result else None,
+        factor_u=result.factor_u if result else None,
+        error=last.error,
+        damage="; ".join(damage) or None,
+        outputs_off=outputs_off,
+        guardian=asdict(account) if account else None,
+    )
+    return _with_last_reading(found, segment)
 
 
-def with_sample_and_factor(status: RunStatus) -> RunStatus:
-    """What cannot be read is told in ``damage``, since the rest is still worth knowing."""
-    details: dict[str, Any] = {}
-    problems = []
-    try:
-        with _reading(path := status.folder / records.CONFIG):
-            details["sample"] = _sample(path.read_bytes())
-    except InputError as error:
-        problems.append(str(error))
-    try:
-        path = status.folder / records.RESULT
-        if status.status == "complete" or (status.status != "incomplete" and path.exists()):
-            with _reading(path):
-                result = typed(read_json(path), dict)
-                details |= {key: typed(result[key], float | None) for key in ("factor", "factor_u")}
-    except InputError as error:
-        problems.append(str(error))
-    return replace(status, damage="; ".join(problems) or None, **details)
-
-
-def with_last_reading(status: RunStatus, segments: int) -> RunStatus:
-    for segment in range(segments, 0, -1):
-        with contextlib.suppress(OSError, ValueError, TypeError, IndexError, OverflowError):
+def _with_last_reading(status: RunStatus, last_segment: int) -> RunStatus:
+    for segment in range(last_segment, 0, -1):
+        with contextlib.suppress(OSError, ValueError, IndexError):
             with (status.folder / records.readings_name(segment)).open("rb") as file:
                 file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
-                row = file.read().split(b"\n")[-2]  # the last may be torn
-            _, step, hot, cold, *_ = (typed(float(cell), float) for cell in row.split(b","))
+                row = file.read().split(b"\n")[-2]  # what follows it may be torn
+            _, step, hot, cold, *_ = _as(list[FiniteFloat], row.decode().strip().split(","))
             kelvins = {"hot_k": hot, "cold_k": cold} if status.kind == "thermal" else {}
             return replace(status, step=int(step), **kelvins)
     return status
 
 
+def _manifest(path: Path) -> Manifest:
+    data = read_json(path)
+    found = data.get("format_version") if isinstance(data, dict) else None
+    if isinstance(found, int) and found > records.FORMAT_VERSION:
+        raise InputError(f"{path.parent} has format version {found}; upgrade coldguide to open it")
+    manifest = _as(Manifest, data)
+    if not manifest.segments:
+        raise ValueError("it has no segment")
+    _check_time(manifest.segments[0].started)
+    return manifest
+
+
 @functools.lru_cache(maxsize=64)  # a lab's runs share a few configs
 def _sample(config: bytes) -> str:
-    table = typed(tomllib.loads(config.decode("utf-8-sig"))["sample"], dict)
-    sizes = (str(table[key]) for key in ("waveguide", "length") if key in table)
-    return typed(table.get("name", ""), str) or ", ".join(sizes)
+    sample = _as(_Sample, tomllib.loads(config.decode("utf-8-sig")).get("sample"))
+    return sample.name or ", ".join(filter(None, (sample.waveguide, sample.length)))
 
 
-def _guardian(path: Path) -> dict[str, Any] | None:
-    kinds = {"time": str, "event": str, "outputs_off": bool}
-    with contextlib.suppress(InputError), _reading(path):
-        account = typed(read_json(path), dict)
-        datetime.fromisoformat(account["time"]).astimezone()
-        problems = [typed(each, str) for each in typed(account.get("problems", []), list)]
-        return {key: typed(account[key], kind) for key, kind in kinds.items()} | {"problems": problems}
-    return None
+def _result(path: Path) -> _Result:
+    return _as(_Result, read_json(path))
 
 
-@contextlib.contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _account(path: Path) -> _Account:
+    account = _as(_Account, read_json(path))
+    _check_time(account.time)
+    return account
+
+
+def _check_time(stamp: str) -> None:
     try:
-        yield
+        datetime.fromisoformat(stamp).astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise ValueError(f"{stamp!r:.40} is no time") from None
+
+
+def _read(path: Path, reader: Callable[[Path], T]) -> T:
+    try:
+        return reader(path)
     except InputError:
         raise
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except KeyError as error:
-        raise InputError(f"{path} is damaged: it has no {error}") from None
-    except (ValueError, TypeError, IndexError, OverflowError, RecursionError) as error:
+    except ValidationError as error:
+        fault = error.errors()[0]
+        parts = [f"{path} is damaged", ".".join(map(str, fault["loc"])), fault["msg"]]
+        raise InputError(": ".join(filter(None, parts))) from None
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
+
+
+def _as(kind: type[T], data: object) -> T:
+    return _adapter(kind).validate_python(data)
+
+
+@functools.cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)

@@ -3,11 +3,12 @@
 import contextlib
 import json
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, TypeVar
 
-from .files import read_json, typed, write_passing
+from pydantic import FiniteFloat, TypeAdapter
+
+from .files import read_json, write_passing
 from .records import NEWS, STOP
 
 
@@ -20,9 +21,9 @@ class News:
     """
 
     step: int | None = None
-    hot_k: float | None = None
-    cold_k: float | None = None
-    seconds_left: float | None = None
+    hot_k: FiniteFloat | None = None
+    cold_k: FiniteFloat | None = None
+    seconds_left: FiniteFloat | None = None
     note: str = "Starting"
     activity: str = ""
     request: str | None = None
@@ -48,11 +49,11 @@ class Bulletin:
     """``time`` is in seconds since 1970, by the sender's clock."""
 
     sender: Sender
-    time: float
+    time: FiniteFloat
     news: News
 
 
-Record = TypeVar("Record", News, Sender)
+_BULLETIN = TypeAdapter(Bulletin)
 
 
 def write_bulletin(folder: Path, bulletin: Bulletin) -> None:
@@ -63,11 +64,8 @@ def write_bulletin(folder: Path, bulletin: Bulletin) -> None:
 
 def read_bulletin(folder: Path) -> Bulletin | None:
     """None if there is none, or a power cut has spoilt it."""
-    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        data = read_json(folder / NEWS)
-        return Bulletin(
-            _record(Sender, data["sender"]), typed(data["time"], float), _record(News, data["news"])
-        )
+    with contextlib.suppress(OSError, ValueError):
+        return _BULLETIN.validate_python(read_json(folder / NEWS))
     return None
 
 
@@ -81,10 +79,6 @@ def is_asked_to_stop(folder: Path, token: str) -> bool:
         return (folder / STOP).read_bytes() == token.encode()
     except OSError:
         return False
-
-
-def _record(kind: type[Record], data: Any) -> Record:
-    return kind(**{each.name: typed(data[each.name], each.type) for each in fields(kind)})
 
 
 def _is_no_number(value: object) -> bool:
