@@ -27,6 +27,7 @@ _TARGETS = {
     "heater-high": ("heater",),
     "stuck-on": ("heater", "sweeper", "analyzer"),
     "warm-up": ("cryostat",),
+    "compressor-stop": ("cryostat",),
     "slow-sweep": ("analyzer",),
 }
 

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from ...analysis import Waveguide
+from ...analysis import InputError, Waveguide
 from ...sim.faults import Fault
 from ...sim.physics.presets import Preset
 from ...sim.physics.settings import Metal, RippleShape, SensorKind, Substance
@@ -58,6 +58,7 @@ class SimTable(Table):
     block_temperature: Annotated[Kelvin, Field(le=400)] | None = None
     block_mass: Kilograms | None = None
     base_temperature: Kelvin | None = None
+    cool_down: Seconds | None = None
     base_ripple: KelvinSpan | None = None
     base_drift: Annotated[float, in_unit("K/s")] | None = None
     base_settling: _Offset | None = None
@@ -88,3 +89,9 @@ class SimTable(Table):
     flange_loss: Decibels | None = None
     glitches: Annotated[int, Field(ge=0, le=1000)] | None = None
     faults: list[FaultTable] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        if self.cool_down and self.block_temperature:
+            raise InputError("a cool_down starts the block at room temperature; leave out block_temperature")
+        return self

@@ -1,13 +1,18 @@
-"""The cold plate: its slow movements, its ripple, its regulation, and its warming when the cooler stops."""
+"""The cold plate: its cool-down, slow movements, ripple and regulation, and its warming after a fault."""
 
 import math
 import random
 
-from ..faults import Schedule
+from ..faults import Fault, Schedule
+from .properties import KELVIN, integrated, interpolate, specific_heat
 from .settings import CryostatSettings
 
-_WARM_UP_RATE = 0.5  # K/s, when the cooler stops
+_WARM_UP_RATE = 0.5  # K/s, as when the vacuum is lost
 _ROOM = 295.0
+_TAIL, _TAIL_TIME = 1.0, 600.0  # the last kelvin of a cool-down, and the seconds in which they fade
+_USUAL_COOL_DOWN = 83 * 60.0  # seconds; it sets the pace after a compressor starts again
+_IDLE_LOAD = 0.5  # W on each kilogram of the plate's copper, with the compressor off
+_ENTHALPY = integrated(specific_heat("copper"))
 _HEATER_OHMS = 25.0
 _LIFT = 1.0  # K for each watt on the plate
 _LOOP_TIME = 20.0  # seconds; far too slow to follow the ripple
@@ -77,9 +82,28 @@ class ColdHead:
         angle = math.tau * self._settings.ripple_frequency * time + self._phase
         return self.mean_kelvin(time) + self._ripple * self._wave(angle)
 
-    def _unheated(self, time: float) -> float:
+    def _cooled(self, time: float) -> float:
+        """A cooler's second stage falls at a nearly steady rate, and then creeps."""
         head = self._settings
-        kelvin = head.base_temperature + head.base_drift * time + self._load_rise
+        if not head.cool_down:
+            return head.base_temperature
+        if time < head.cool_down:
+            return _ROOM - (_ROOM - head.base_temperature - _TAIL) * max(time, 0.0) / head.cool_down
+        return head.base_temperature + _TAIL * math.exp((head.cool_down - time) / _TAIL_TIME)
+
+    def _after_stop(self, stop: Fault, time: float) -> float:
+        """A steady load warms the plate quickly while it is cold, and hardly at all once it is warm."""
+        idle = min(time - stop.at, stop.duration)
+        enthalpy = interpolate(self._cooled(stop.at), KELVIN, _ENTHALPY) + _IDLE_LOAD * idle
+        rate = _ROOM / (self._settings.cool_down or _USUAL_COOL_DOWN)
+        return interpolate(enthalpy, _ENTHALPY, KELVIN) - rate * (time - stop.at - idle)
+
+    def _unheated(self, time: float) -> float:
+        head, kelvin = self._settings, self._cooled(time)
+        for fault in self._faults.scheduled:
+            if fault.kind == "compressor-stop" and time >= fault.at:
+                kelvin = max(kelvin, self._after_stop(fault, time))
+        kelvin = kelvin + head.base_drift * time + self._load_rise
         if head.base_settling:
             kelvin += head.base_settling * math.exp(-max(time, 0.0) / head.base_settling_time)
         if head.base_wander:

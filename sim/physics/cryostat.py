@@ -45,7 +45,8 @@ class Cryostat:
         draw = random.Random(settings.seed)
         self._ohms = nominal_ohms * (1 + settings.heater_error * draw.uniform(-1, 1))
         self.cold_head = ColdHead(settings, draw.uniform(0, math.tau), faults)
-        self._time = now()
+        # A lab that is built for a resumed run catches up on its cool-down at the first look.
+        self._time = 0.0 if settings.cool_down else now()
         base = self.cold_head.mean_kelvin(self._time)
         self._block = Block(
             section,
@@ -54,7 +55,7 @@ class Cryostat:
             base,
             parasitics,
             settings.sensor_lag,
-            start=settings.block_temperature,
+            start=None if settings.cool_down else settings.block_temperature,
             tilt=settings.tilt,
             heater_lag=settings.heater_lag,
             loose_parts=settings.loose_parts,

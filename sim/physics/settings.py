@@ -35,6 +35,7 @@ class CryostatSettings:
     lead_heat_capacity: Metal = "steel"
 
     base_temperature: float = 4.0
+    cool_down: float | None = None
     base_drift: float = 0.0
     base_settling: float = 0.0
     base_settling_time: float = 3600.0
