@@ -62,7 +62,7 @@ class RunWorker(Operator):
 
     def progress(self, fraction: float, text: str) -> None:
         self.fraction = fraction
-        self.activity = text if text == self._step else f"{self._step} \u00b7 {text}"
+        self.activity = text if text.startswith(self._step) else f"{self._step} \u00b7 {text}"
 
     def reading(self, row: Mapping[str, float]) -> None:
         self.rows.append(row)
@@ -80,3 +80,4 @@ class RunWorker(Operator):
         except Exception as error:
             traceback.print_exception(error)
             self.refusal = f"unexpected {type(error).__name__}: {error}"
+        self._answered.set()  # a run that is stopped from outside leaves its prompt behind

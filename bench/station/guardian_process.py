@@ -15,6 +15,7 @@ import pyvisa
 
 from ..config.hardware import Instruments
 from ..runs.files import timestamp, write_json
+from ..runs.live_page import mark_cut_off
 from ..text import printable
 from .backlog import printing_in_background
 from .clocks import WallClock
@@ -126,6 +127,8 @@ def _step_in(
     drivers.close()
     with contextlib.suppress(OSError):
         write_json(report, account | {"problems": failures + left})
+        if ended:
+            mark_cut_off(report.parent, outputs_off=not failures)
     remove_free_locks()
     if not failures:
         notifier.guardian_stepped_in(cause, [], left)
