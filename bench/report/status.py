@@ -28,7 +28,7 @@ def describe_status(run: RunStatus) -> list[str]:
     if doing := run.request or run.activity:
         lines.append(doing)
     if reading := describe_reading(run):
-        lines.append(reading if run.running else f"Last reading: {reading}")
+        lines.append(reading)
     if run.running and run.seconds_left:
         lines.append(f"About {format_duration(run.seconds_left)} left")
     if run.updated and run.state in ("hung", "killed", "silent", "moved", "copy"):
@@ -50,8 +50,8 @@ def describe_news(news: News) -> str:
 
 def describe_reading(run: RunStatus | News) -> str:
     if run.hot_k is None or run.cold_k is None:
-        return "" if run.step is None else f"Sweep {run.step} is done"
-    return f"Step {run.step}, hot {run.hot_k:.3f} K, cold {run.cold_k:.3f} K"
+        return "" if run.step is None else f"Sweeps finished: {run.step}"
+    return f"Last reading: hot {run.hot_k:.3f} K, cold {run.cold_k:.3f} K, in step {run.step}"
 
 
 def describe_factor(run: RunStatus) -> str:
