@@ -11,7 +11,8 @@ from typing import Annotated
 
 import typer
 
-from .commands import design, fit, measure, report
+from .commands import design, fit, measure, report, watch
+from .notify_option import one_address_each, without_addresses
 
 # The \b keeps the lines from being joined into a paragraph.
 _EXAMPLES = """\b
@@ -19,6 +20,7 @@ Examples:
   coldguide demo
   coldguide init bench
   coldguide run bench/thermal-wr22.toml --sim --out first
+  coldguide status first
   coldguide fit run first --length 23.1mm
   coldguide design --waveguide WR-10 --length 50mm --hot 50K --cold 15K
 
@@ -38,6 +40,8 @@ app = typer.Typer(
 )
 for command in (*measure.COMMANDS, report.report, design.design, design.materials):
     app.command()(command)
+for name, command in watch.COMMANDS.items():
+    app.command(name)(command)
 app.add_typer(fit.app, name="fit")
 for entry in (*app.registered_commands, *fit.app.registered_commands):
     entry.short_help = (entry.callback.__doc__ or "").partition("\n")[0]  # or a long one is cut off
@@ -62,7 +66,7 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """0 when done, 1 when the measurement failed or was stopped, 2 for bad input."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    arguments = one_address_each(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows log file cannot hold every character
             stream.reconfigure(errors="backslashreplace")
@@ -70,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status = app(arguments or ["--help"], prog_name="coldguide", standalone_mode=False)
     except Exception as error:
         status, message = _diagnosis(error)
-        _complain(message, status, as_json="--json" in arguments)
+        _complain(without_addresses(message, arguments), status, as_json="--json" in arguments)
     return 1 if status == 130 else status or 0  # Typer turns Ctrl-C into 130
 
 
