@@ -14,6 +14,7 @@ from ..report.subject import Subject
 from ..runs import records
 from ..runs.evaluation import evaluate
 from ..runs.files import write_atomically, write_failure, write_json
+from ..runs.live_page import discard_live_page
 from ..runs.records import Status
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
@@ -37,6 +38,11 @@ def ending_for(error: BaseException, folder: Path) -> Ending:
     with contextlib.suppress(OSError):
         (folder / "traceback.txt").write_text("".join(traceback.format_exception(error)), encoding="utf-8")
     return "failed", f"unexpected {type(error).__name__}: {error} (see traceback.txt in the run folder)"
+
+
+def leaves_nothing_to_resume(error: BaseException | None) -> bool:
+    """A resumed run has the stored config, and so would meet again what was wrong with that."""
+    return error is None or isinstance(error, InputError)
 
 
 def conclude(
@@ -74,6 +80,8 @@ def _reported(stored: StoredRun, result: RunResult) -> RunResult:
     try:
         write_own_report(Subject.of_result(stored, result))
     except Exception as error:  # whatever goes wrong with a page, a night's result must still be told
+        with contextlib.suppress(OSError):
+            discard_live_page(stored.folder)
         warning = f"the report is not complete ({error}); `coldguide report {result.run}` tries again"
         return dataclasses.replace(result, warnings=(*result.warnings, warning))
     return result
