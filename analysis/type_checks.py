@@ -234,6 +234,8 @@ def _shown(value: object) -> str:
         return f"an array of {value.dtype} with the shape {value.shape}"
     if isinstance(value, list | tuple) and value:
         return f"[{', '.join(map(_shown, value[:4]))}{', ...' * (len(value) > 4)}]"
+    if isinstance(value, _PLAIN) and "://" in repr(value):  # one for notifications is a secret
+        return "an address" if isinstance(value, str) else _one(type(value))
     return reprlib.repr(value) if isinstance(value, _PLAIN) else _one(type(value))
 
 

@@ -4,6 +4,7 @@ from .actions.design import design as design
 from .actions.examples import copy_examples as copy_examples
 from .actions.examples import demo as demo
 from .actions.fit import fit_run as fit_run
+from .actions.list_runs import list_runs as list_runs
 from .actions.make_procedure import make_procedure as make_procedure
 from .actions.open_bench import open_bench as open_bench
 from .actions.open_lab import open_lab as open_lab
@@ -11,6 +12,8 @@ from .actions.replay import replay as replay
 from .actions.resume import resume as resume
 from .actions.run import run as run
 from .actions.serve import serve as serve
+from .actions.status import run_status as run_status
+from .actions.stop import stop_run as stop_run
 from .errors import MeasurementError as MeasurementError
 from .gui import open_window as open_window
 from .report.design.result import DesignResult as DesignResult
@@ -19,6 +22,7 @@ from .report.export import export_run as export_run
 from .report.page.writing import write_fit_report as write_fit_report
 from .report.page.writing import write_report as write_report
 from .runs.result import RunResult as RunResult
+from .runs.status import RunStatus as RunStatus
 from .station.bench import Bench as Bench
 from .station.interlock.reading import Reading as Reading
 from .station.operator import Operator as Operator

@@ -15,6 +15,7 @@ from ...instruments import InstrumentError
 from ..config.hardware.plugins import PluginTable
 from ..errors import MeasurementError, Stopped
 from ..runs import records
+from ..runs.news import News
 from ..runs.records import Row, Step, SweepStep
 from ..runs.result import RunResult
 from ..runs.stored import StoredRun
@@ -22,6 +23,7 @@ from ..runs.traffic import Exchange, Mark, Traffic, is_header, marks_of, whole_l
 from ..runs.writer import RunWriter, choose_folder
 from ..station.operator import Operator
 from ..station.playback import SweepReader, ThermalReader
+from ..station.presence import announced
 from ..station.signals import StopRequest
 from .ending import Ending, conclude, ending_for
 
@@ -51,7 +53,7 @@ def replay(
     stop = StopRequest()
     ending: Ending = ("complete", None)
     end = 0.0
-    with stop.listening():
+    with stop.listening(), announced(folder, News(note=f"Replaying {name}"), stop):
         for original in stored.manifest.segments:
             writer.begin_segment(original.start_s, original.instruments, marked=original.marked)
             writer.add_findings(original.settings, original.protections, original.warnings)

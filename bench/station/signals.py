@@ -5,7 +5,8 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from types import FrameType
 from typing import Any
 
@@ -44,6 +45,31 @@ class StopRequest:
         if self.reason:
             raise Stopped(self.reason)
 
+    def make(self, reason: str) -> None:
+        """From another thread, with the effect of a signal."""
+        self.reason = self.reason or reason
+        if self._interrupts and signal.getsignal(signal.SIGINT) == self._on_signal:
+            interrupt_main_thread()
+
+    def wait_for(self, prompt: Callable[[], None]) -> None:
+        """Until it returns, or the run is stopped. Any thread but the main one must leave it behind."""
+        with self.interrupting(True):
+            self.check()
+            if threading.current_thread() is threading.main_thread():
+                return prompt()
+        answer: Future[None] = Future()
+
+        def ask() -> None:
+            try:
+                answer.set_result(prompt())
+            except BaseException as error:
+                answer.set_exception(error)
+
+        threading.Thread(target=ask, name="coldguide prompt", daemon=True).start()
+        while not wait([answer], 0.1).done:
+            self.check()
+        return answer.result()
+
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
         with contextlib.ExitStack() as stack:
@@ -55,7 +81,7 @@ class StopRequest:
                     stack.callback(self._restore, number, previous)
                     signal.signal(number, self._on_signal)
                 stack.enter_context(main_thread_woken_by(ENDING_SIGNALS))
-            stack.enter_context(before_windows_ends_us(self._on_windows_ending))
+            stack.enter_context(before_windows_ends_us(self.make))
             yield
 
     @contextlib.contextmanager
@@ -81,8 +107,3 @@ class StopRequest:
         if self._interrupts and time.monotonic() - self._interrupted_at > _UNWINDING:
             self._interrupted_at = time.monotonic()
             raise KeyboardInterrupt(self.reason)
-
-    def _on_windows_ending(self, reason: str) -> None:
-        self.reason = self.reason or reason
-        if self._interrupts and signal.getsignal(signal.SIGINT) == self._on_signal:
-            interrupt_main_thread()

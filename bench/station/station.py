@@ -14,6 +14,7 @@ from ...sim.visa import visa_library
 from ..config.hardware import canonical
 from ..config.schema import Config
 from ..runs.journal import Journal
+from ..runs.news import News
 from . import locks
 from .awake import kept_awake
 from .backlog import printing_in_background
@@ -21,7 +22,9 @@ from .base_hold import hold_base
 from .clocks import StationClock, WallClock
 from .drivers import OUTPUT_ROLES, Drivers, real_library
 from .guardian import Guardian
+from .notifications.notifier import Notifier
 from .operator import Operator
+from .presence import announced
 from .remedies import remedy_for
 from .safe_state import make_safe
 from .signals import StopRequest
@@ -38,7 +41,8 @@ class Station:
         self.start = clock.now()
         self.clock = StationClock(clock, nap)
         self.operator = Operator()
-        self.stop = StopRequest()
+        self.notifier = Notifier()
+        self.stop, self.news = StopRequest(), News()
         self.journal = Journal({address: name for name, address in config.instruments.addresses.items()})
         self.drivers = Drivers(config.instruments, library, self.clock, self.journal.add_exchange)
         self.roles = self.drivers.roles()
@@ -61,9 +65,9 @@ class Station:
             yield
 
     @contextlib.contextmanager
-    def attended(self, operator: Operator) -> Iterator[None]:
+    def attended(self, operator: Operator, notifier: Notifier | None = None) -> Iterator[None]:
         """Identify and survey the instruments. However the block is left, those that answered go off."""
-        self.operator = operator
+        self.operator, self.notifier = operator, notifier or Notifier()
         with printing_in_background(), self.stop.listening(), self.connected():
             try:
                 self.clock.checks += [self.stop.check, self.journal.check]
@@ -72,6 +76,10 @@ class Station:
                 yield
             finally:
                 self.make_safe()
+
+    def announce(self, folder: Path) -> None:
+        """Until it is disconnected, other programs can see the run in that folder, and stop it."""
+        self._cleanup.enter_context(announced(folder, self.news, self.stop))
 
     def guard(self, instruments: dict[str, Any], report: Path) -> None:
         """From now on, see that the outputs go off even if this process cannot."""
@@ -90,9 +98,13 @@ class Station:
             self._armed = True
 
     def ask_operator(self, request: str, *, sample_inserted: bool) -> None:
-        with self.stop.interrupting(True):
+        self.news.request = request
+        try:
             self.stop.check()
-            self.operator.ask(request)
+            self.notifier.request(request, self.operator)
+            self.stop.wait_for(lambda: self.operator.ask(request))
+        finally:
+            self.news.request = None
 
     def make_safe(self) -> None:
         if self.unsafe is None:
@@ -101,6 +113,8 @@ class Station:
             self.journal.mark_end_of_measuring()
             outputs = [self.roles[role] for role in self.identities if role in OUTPUT_ROLES]
             self.unsafe = make_safe(outputs, self.clock)
+            self.notifier.switched_off(self.unsafe)
+            self.news.outputs_off = not self.unsafe
             if self._armed and (trip := self.drivers.trip):
                 with contextlib.suppress(InstrumentError):
                     self.tripped = trip.tripped()
@@ -139,7 +153,7 @@ class RealStation(Station):
 
     def guard(self, instruments: dict[str, Any], report: Path) -> None:
         self._cleanup.enter_context(kept_awake(lambda text: self.operator.note(f"Warning: {text}")))
-        self._guardian = Guardian(instruments, report)
+        self._guardian = Guardian(instruments, report, self.notifier)
         self.clock.beat = self._guardian.beat
         self.clock.checks.append(self._guardian.check)
         for part in self.drivers.restoring.values():

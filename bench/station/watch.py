@@ -78,6 +78,7 @@ class Watch:
                         self._look()
                 if self.fault and not self._station.stop.reason:
                     log.error("coldguide has ended the run: %s", printable(str(self.fault)))
+                    self._station.notifier.fault_behind_script(str(self.fault), self._station.unsafe)
 
     def _look(self) -> None:
         self._station.clock.check()

@@ -51,6 +51,8 @@ def interrupt_main_thread() -> None:
         kernel = ctypes.WinDLL("kernel32")
         kernel.GetStdHandle.restype = ctypes.c_void_p
         kernel.CancelIoEx(ctypes.c_void_p(kernel.GetStdHandle(_STD_INPUT_HANDLE)), None)
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
 
 
 def show_alarm_box(text: str) -> None:

@@ -62,6 +62,7 @@ def guardian_of(child):
         pid
         for task in Path(f"/proc/{child.pid}/task").iterdir()
         for pid in (task / "children").read_text().split()
+        if b"guardian_process" in Path(f"/proc/{pid}/cmdline").read_bytes()
     )
     return int(pid)
 
