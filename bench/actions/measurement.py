@@ -12,8 +12,9 @@ from pymeasure.experiment import Results
 from ..config.plan import check_config, instrument_warnings
 from ..config.schema import Config
 from ..errors import Stopped
-from ..procedures.base import BenchProcedure
+from ..procedures.base import BenchProcedure, HeaterProcedure
 from ..procedures.choice import procedure_for
+from ..report.page.live import LiveReport
 from ..report.page.writing import discard_own_report
 from ..runs import records
 from ..runs.files import write_failure
@@ -24,11 +25,13 @@ from ..station import locks
 from ..station.bench import Bench
 from ..station.interlock.interlock import Interlock
 from ..station.logbook import Logbook
+from ..station.notifications.notifier import Notifier
 from ..station.operator import Operator
 from ..station.station import Station, station_for
 from ..station.survey import if_pc_died
 from ..station.watch import Watch
-from .ending import Ending, conclude, ending_for
+from .ending import Ending, conclude, ending_for, leaves_nothing_to_resume
+from .notifying import notify_from_now, notify_of_end
 
 
 class Measurement:
@@ -37,22 +40,25 @@ class Measurement:
     def __init__(self, config: Config, text: str, station: Station, writer: RunWriter) -> None:
         self._config, self._text, self._station, self._writer = config, text, station, writer
         self._interlock: Interlock | None = None
+        station.announce(writer.folder)
         writer.begin_segment(station.start, station.identities)
         writer.add_findings(station.survey.settings, station.survey.protections, station.survey.warnings)
         self._logbook = Logbook(station, writer)
+        self._live_report = LiveReport(writer, station.news)
+        notify_from_now(station, config, writer)
 
     def carry_out(self) -> RunResult:
         """Follow the recipe that the config asks for."""
         try:
             procedure = procedure_for(self._config)
-            bench, _ = self.prepare(procedure)
-            procedure.run_on(bench, self._logbook, self._interlock, self._config.sample.section)
+            self.prepare(procedure)
+            procedure.recipe()
         except BaseException as error:
             return self.finish(error)
         return self.finish(None)
 
     def prepare(self, procedure: BenchProcedure) -> tuple[Bench, Watch]:
-        """Start the guardian and the logs, and set the instruments up with their outputs off."""
+        """Start the guardian and the logs, set up with the outputs off, and wait for the cold."""
         config, station, folder = self._config, self._station, self._writer.folder
         segment = self._writer.segment
         discard_own_report(folder)  # it would be of the earlier part alone
@@ -63,7 +69,6 @@ class Measurement:
         Results(procedure, str(readings))  # it writes the head, with the parameters
         station.journal.open(folder / records.traffic_name(segment), readings)
         if thermal := config.thermal:
-            station.hold_base()
             thermometer, heater = station.roles["thermometer"], station.roles["heater"]
             heater.prepare(thermal.max_power)
             self._interlock = Interlock(
@@ -81,13 +86,22 @@ class Measurement:
             analyzer.prepare(loss.plan(config.sample.section.guide))
             self._writer.add_findings(getattr(analyzer, "settings_in_force", {}))
         self._writer.save_status()
+        self._live_report.start()
         watch = Watch(station, self._interlock)
-        return Bench(station, self._interlock, self._logbook, watch), watch
+        bench = Bench(station, self._interlock, self._logbook, watch)
+        procedure.attach(bench, self._logbook, self._interlock)
+        if isinstance(procedure, HeaterProcedure):
+            base = config.instruments.base
+            procedure.wait_for_the_cold(base and base.setpoint, station.hold_base)
+        return bench, watch
 
     def finish(self, error: BaseException | None) -> RunResult:
         """Switch off, and then fit and save."""
         station = self._station
         station.make_safe()
+        self._live_report.stop()
+        if leaves_nothing_to_resume(error):
+            self._writer.rule_out_resuming()
         ending: Ending = ("complete", None) if error is None else ending_for(error, self._writer.folder)
         self._writer.add_findings({}, warnings=station.not_restored)
         if station.tripped and ending[0] == "failed" and station.tripped not in str(ending[1]):
@@ -100,7 +114,9 @@ class Measurement:
         except OSError as failure:
             ending = ("failed", ending[1] or write_failure(failure))
         end = station.clock.now()
-        return conclude(self._config, self._text, self._writer, ending, end, outputs_off=not station.unsafe)
+        result = conclude(self._config, self._text, self._writer, ending, end, outputs_off=not station.unsafe)
+        notify_of_end(station.notifier, result)
+        return result
 
     def _stop_if_asked(self) -> None:
         if reason := self._station.operator.stop_reason():
@@ -116,13 +132,14 @@ def new_measurement(
     simulate: bool,
     out: str | PathLike[str] | None,
     operator: Operator,
+    notifier: Notifier | None = None,
     script: bool = False,
 ) -> Iterator[Measurement]:
     """Of the config that was loaded from ``path``. What keeps it from starting leaves no folder."""
     check_config(config, path, script=script)
     folder = choose_folder(None if out is None else Path(out), path.stem)
     station = station_for(config, simulate=simulate)
-    with locks.held_folder(folder), station.attended(operator):
+    with locks.held_folder(folder), station.attended(operator, notifier):
         # A served lab is reached like a real one, but its serial numbers give it away.
         simulated = simulate or bool(re.search(r"\bSIM\d{4}", " ".join(station.identities.values())))
         bench = "simulated" if simulate else "instruments"

@@ -47,6 +47,7 @@ class ThermalTable(Table):
     step_timeout: Seconds = 12 * 3600.0
     precision: Annotated[Fraction, Field(gt=0)] = 1e-3
     closure: bool = True
+    passes: Literal["up", "down", "both"] = "up"
 
     @model_validator(mode="before")
     @classmethod
@@ -57,6 +58,8 @@ class ThermalTable(Table):
     def _consistent(self) -> Self:
         if self.temperatures and self.powers:
             raise InputError(ONE_PLAN)
+        if self.powers and self.passes != "up":
+            raise InputError(f'passes = "{self.passes}" needs temperatures, and not powers')
         if self.temperatures and (top := max(self.temperatures)) >= self.max_temperature:
             raise InputError(
                 f"temperatures has {top:g} K, not below max_temperature, {self.max_temperature:g} K"

@@ -1,17 +1,25 @@
 """A recipe with its PyMeasure parameters. These have the names of the config's keys, and are in SI."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from pymeasure.experiment import FloatParameter, IntegerParameter, Procedure
 from pymeasure.experiment.parameters import VectorParameter
 
 from ...analysis import InputError, Section
-from ..runs.records import SWEEP_COLUMNS, THERMAL_COLUMNS
+from ..runs.records import SWEEP_COLUMNS, THERMAL_COLUMNS, Step, ThermalStep
 from ..station.bench import Bench
 from ..station.interlock.interlock import Interlock
+from ..station.interlock.reading import Reading
 from ..station.logbook import Logbook
+from .cool_down import CoolDown
+from .regulator.curves import Curves
+from .regulator.forecast import Forecast
+
+_REPORT_INTERVAL = 10.0
+_NEAR_SETPOINT = 0.5  # kelvin; the base's loop can do nothing until the plate is that cold
 
 
 class NumbersParameter(VectorParameter):
@@ -35,9 +43,19 @@ class BenchProcedure(Procedure):
     The head of a run's readings names its class, which PyMeasure imports to load them. So none may move.
     """
 
-    def run_on(self, bench: Bench, logbook: Logbook, interlock: Interlock | None, section: Section) -> None:
-        self.bench, self.logbook, self._interlock, self.section = bench, logbook, interlock, section
-        self.recipe()
+    section: Section
+
+    def attach(self, bench: Bench, logbook: Logbook, interlock: Interlock | None) -> None:
+        self.bench, self.logbook, self._interlock = bench, logbook, interlock
+
+    @property
+    def steps(self) -> Sequence[Step]:
+        """Those that are finished. One that is only asked for its duration has none."""
+        return self.logbook.steps if hasattr(self, "logbook") else ()
+
+    @property
+    def returns(self) -> Sequence[ThermalStep]:
+        return self.logbook.returns if hasattr(self, "logbook") else ()
 
     def recipe(self) -> None:
         raise NotImplementedError
@@ -56,11 +74,60 @@ class HeaterProcedure(BenchProcedure):
 
     DATA_COLUMNS = THERMAL_COLUMNS
 
+    _reported_at = -_REPORT_INTERVAL
+
     @property
     def interlock(self) -> Interlock:
         """For what it knows of the sensors. The power is set through the bench."""
         assert self._interlock
         return self._interlock
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.section.material, self.section.area, self.section.length)
+
+    @property
+    def warmest_plate(self) -> float:
+        return self.max_temperature
+
+    def seconds_to_measure(self, forecast: Forecast, hot: float) -> float | None:
+        """All that is left of the run, from a block at ``hot`` on a cold plate. A script's is not known."""
+        return None
+
+    def wait_for_the_cold(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
+        """Until the heater may be used, with the base held at its ``setpoint`` if it has one."""
+        self.cool_down = cooling = CoolDown(self.interlock, self.curves, self.warmest_plate, setpoint)
+        if setpoint:
+            near = min(setpoint + _NEAR_SETPOINT, self.max_temperature)
+            self.wait(lambda: cooling.last.cold < near or cooling.plate_is_cold, "the plate to cool")
+            hold_base()
+            cooling.begin_afresh()
+        self.wait(lambda: self.interlock.may_heat, f"both sensors to be below {self.max_temperature:g} K")
+
+    def wait(self, is_over: Callable[[], bool], what_for: str) -> None:
+        if not is_over():
+            self.logbook.note(f"Cool-down: waiting, with the heater off, for {what_for}")
+        while not is_over():
+            self.cool(f"waiting for {what_for}", slowly=True)
+
+    def cool(self, activity: str, *, slowly: bool) -> Reading:
+        """Take the next reading of a wait with no power."""
+        reading = self.cool_down.read(slowly=slowly)
+        if self.report_is_due(reading):
+            waiting, hot, forecast = self.cool_down.outlook()
+            left = self.seconds_to_measure(forecast, hot)
+            where = f"block {reading.hot:.3f} K, plate {reading.cold:.3f} K"
+            self.report(f"{where}: {activity}", None if left is None else waiting + left)
+        return reading
+
+    def report_is_due(self, reading: Reading) -> bool:
+        if due := reading.time >= self._reported_at + _REPORT_INTERVAL:
+            self._reported_at = reading.time
+        return due
+
+    def report(self, activity: str, seconds_left: float | None) -> None:
+        spent = self._reported_at - self.logbook.began
+        self.logbook.progress(spent / (spent + seconds_left) if seconds_left else 0.0, activity, seconds_left)
 
 
 class AnalyzerProcedure(BenchProcedure):

@@ -12,10 +12,11 @@ from ..station.interlock.reading import Reading
 from .regulator.curves import Curves
 
 _USUAL_BLOCK = 0.03  # kg of copper; the fit allows for whatever the real one still gives up
-_FASTEST_PLATE = 3.0 / 3600  # K/s; a plate that moves faster is still cooling down, or has lost its cooler
+FASTEST_PLATE = 3.0 / 3600  # K/s; a plate that moves faster is still cooling down, or has lost its cooler
 _QUICK_KELVIN, _SLOWEST = 8.0, 10.0  # a warmer block is slower, and so needs a longer span, up to this factor
 _LONGEST = 4  # spans, for a noisy plate
 _FEWEST_ROWS = 12
+_FAR = 100.0  # times the drift that is allowed; a block takes several time constants more to come to rest
 
 
 class Rest:
@@ -27,6 +28,7 @@ class Rest:
         self._rows: deque[tuple[float, float, float, float]] = deque()
         self._at_rest, self._judged_at = False, -math.inf
         self.waiting_for = "taking the first readings"
+        self.is_far = False
 
     @property
     def rows(self) -> Floats:
@@ -47,8 +49,9 @@ class Rest:
         allowed = self._precision * max(self._smallest_heat, block.heat - plate.heat)
         if not self._at_rest and (moving := _movement(times, hot, cold, allowed / block.specific_heat)):
             self.waiting_for = moving
+            self.is_far = bool(_movement(times, hot, cold, _FAR * allowed / block.specific_heat))
             return False
-        self._at_rest, self.waiting_for = True, "averaging the plate's ripple"
+        self._at_rest, self.is_far, self.waiting_for = True, False, "averaging the plate's ripple"
         noise = math.hypot(slow_noise(hot), slow_noise(cold)) / math.sqrt(len(rows))
         return noise * plate.conductance <= allowed or lasted >= _LONGEST * self._span
 
@@ -56,7 +59,7 @@ class Rest:
 def _movement(times: Floats, hot: Floats, cold: Floats, allowed: float) -> str | None:
     """What is not at rest. ``allowed`` is the drift of a kilogram, in K/s. The block may follow the plate."""
     block, plate = drift(times, hot), drift(times, cold)
-    if plate > _FASTEST_PLATE:
+    if plate > FASTEST_PLATE:
         return f"the cold plate, at {cold.mean():.3f} K, moves {plate * 3600:.3g} K an hour"
     following = plate if abs(hot.mean() - cold.mean()) < USUAL_OFFSET else 0.0
     if block - following > allowed / _USUAL_BLOCK:

@@ -9,6 +9,12 @@ from .thermal import ThermalProcedure
 
 def procedure_for(config: Config, *, script: bool = False) -> BenchProcedure:
     """That for a ``script`` has no recipe."""
+    procedure = _with_parameters(config, script)
+    procedure.section = config.sample.section
+    return procedure
+
+
+def _with_parameters(config: Config, script: bool) -> BenchProcedure:
     if config.loss:
         start, stop = config.loss.band(config.sample.section.guide)
         kind = AnalyzerProcedure if script else LossProcedure

@@ -1,18 +1,22 @@
-"""The conductivity-integral measurement by feedback: drive the block to each temperature, and hold it."""
+"""The conductivity-integral measurement by feedback: take the block to each temperature, and hold it."""
 
 from dataclasses import replace
 from typing import Any
 
-from pymeasure.experiment import BooleanParameter
+from pymeasure.experiment import BooleanParameter, ListParameter
 
+from ..config.plan import check_base
+from ..runs.passes import taken_down
 from ..runs.records import ThermalStep
+from ..station.interlock.reading import Reading
 from ..text import format_duration
 from .base import NumbersParameter
-from .regulator.closure import Return, plan_return
+from .regulator.forecast import Forecast
 from .regulator.learning import BlockModel
 from .regulator.mounting import Mounting
 from .regulator.point import HeldPoint, seconds_to_hold
 from .regulator.regulator import Regulator
+from .route import Route, Visit
 from .steps import SteppedProcedure
 
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
@@ -20,67 +24,121 @@ _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
 _LONGER_CLOSURES = (12, 18, 24, 30)  # settle windows
 _POOR = 10  # times the precision
 _PLAIN_OFFSET = 0.05  # kelvin; a larger rise with no power may well be real
+_LEAD = 8.0  # seconds ahead of a falling block's arrival, at which the feedback takes over
+_WATCHED = 150.0  # seconds before and after a hold, in which a falling block is read at the usual pace
+_LAST_BASELINE = 10.0  # times the precision; the fit follows a block that is still cooling
 
 
 class HoldProcedure(SteppedProcedure):
     temperatures: Any = NumbersParameter("Temperatures in K", units="K")
     closure: Any = BooleanParameter("Come back to an earlier point", default=True)
+    passes: Any = ListParameter("Passes", choices=["up", "down", "both"], default="up")
+
+    _has_model = False
+    _climbed_to: Visit | None = None
 
     def recipe(self) -> None:
+        if not self.kept_baseline:
+            self.descend()
         baseline = self.baseline()
         offset = baseline.rise_k if abs(baseline.rise_k) < _PLAIN_OFFSET else 0.0
-        self.base = baseline.hot_k - offset
-        self.model = BlockModel(self.curves, self.base, offset, self.bench.read())
-        self.regulator = Regulator(self.model, self.max_power, self.max_temperature - offset)
-        self.mounting = Mounting(self.model, self.interlock)
-        self._closed, self._began = bool(self.logbook.returns), self.model.last.time
-        for number, target in self.unfinished(self.temperatures):
-            self._reached = number
-            self.hold_step(number, target)
-            if (back := self._return_due()) and back.after == number:
-                self.come_back(self.done[back.to])
+        self._start_feedback(baseline.hot_k - offset, offset, self.bench.read())
+        self.climb()
 
-    def hold_step(self, number: int, target: float) -> None:
-        title = f"Step {number} of {len(self.temperatures)}"
-        point = self._set_out(number, target, title)
-        if self._must_show_stores(number):
-            point.wait = _CLOSURE_WAIT * self.settle_window
-        step = self._hold(point)
-        self.finish(step)
-        self._tell(title, step, point)
+    def descend(self) -> None:
+        """Stop the cooling block at each point that it has yet to pass."""
+        cooling = self.cool_down
+        if self._route().down(cooling.last.hot, base=0.0):
+            self.wait(lambda: cooling.plate_is_cold, "the plate to be cold")
+        for visit in self._route().down(cooling.last.hot, cooling.plate):
+            if visit in self._route().down(cooling.last.hot, cooling.plate) and self.fall_to(visit):
+                self.catch(visit)
 
-    def come_back(self, up: ThermalStep) -> None:
-        """Come back down to that step. If its heat is not as it was, stay and watch the stores run down."""
-        self._closed = True
-        point = self._set_out(up.number, self.temperatures[up.number - 1], "Closure")
-        point.wait = _CLOSURE_WAIT * self.settle_window
-        down = self._hold(point)
-        if down.settled and abs(gap := self._ratio(up) / self._ratio(down) - 1) > _POOR * self.precision:
-            self.logbook.note(f"Closure: up and down differ by {gap:+.2%}, so this hold goes on")
-            for windows in _LONGER_CLOSURES:
-                point.shortest = min(windows * self.settle_window, self.step_timeout / 2)
-                down = self._hold(point)
-                if not down.settled or abs(point.drift) < self.precision / 4:
-                    break
+    def fall_to(self, visit: Visit) -> bool:
+        """False if the block comes to rest above it."""
+        cooling, rest = self.cool_down, self.new_rest()
+        self.logbook.step, began = visit.number, cooling.last.time
+        while (ahead := cooling.seconds_to_reach(visit.target)) > _LEAD:
+            slowly = min(ahead, cooling.last.time - began) > _WATCHED
+            if rest.is_long_enough(self.cool(f"cooling to {visit.target:g} K", slowly=slowly)):
+                return False
+        return True
+
+    def catch(self, visit: Visit) -> None:
+        cooling, interlock = self.cool_down, self.interlock
+        if not self._has_model:
+            check_base(self.section, cooling.plate)
+            interlock.base = cooling.plate
+            self._start_feedback(cooling.plate, 0.0, cooling.last)
+        self.make_visit(visit)
+        self.bench.set_power(0.0)
+        interlock.watch = lambda new: self.model.observe(new, interlock.resolution(new.hot), learn=False)
+        cooling.carry_on_from(self.model.last)
+
+    def climb(self) -> None:
+        while ahead := self._route().up(self.model.forecast, after=self._climbed_to):
+            if ahead[0].way == "up":
+                self._climbed_to = ahead[0]
+            self.make_visit(ahead[0])
+
+    def make_visit(self, visit: Visit) -> None:
+        title = self._title(visit)
+        self.begin(visit.number, f"{title}: {visit.target:g} K")
+        point = HeldPoint(
+            self.model, self.regulator, visit.target, self.model.base, self.precision, self.settle_window
+        )
+        self.interlock.watch = lambda reading: point.observe(reading, self.interlock.resolution(reading.hot))
+        point.wait = self._wait_at(visit)
+        step = self._hold(visit, point)
+        if visit.way == "back":
+            step = self._watch_stores(visit, point, step)
         self.interlock.log_last()
-        self.logbook.add_return(down)
-        self._tell("Closure", down, point)
+        (self.logbook.add_return if visit.again else self.logbook.add_step)(step)
+        verdict = f"about {step.power_w * 1e3:.3g} mW" if step.settled else "NOT steady"
+        verdict += f" after {format_duration(point.elapsed)}"
+        self.logbook.note(f"{title}: {f'skipped: {step.skipped}' if step.skipped else verdict}")
+
+    @property
+    def warmest_plate(self) -> float:
+        return self.max_temperature if self.passes == "up" else max(self.temperatures)
 
     @property
     def baseline_window(self) -> float:
         return _BASELINE_WINDOWS * self.settle_window
 
+    @property
+    def baseline_precision(self) -> float:
+        ends_the_run = taken_down(self.steps) and not self._route().up(self.cool_down.outlook()[2])
+        return self.precision * (_LAST_BASELINE if ends_the_run else 1.0)
+
     def smallest_heat(self, base: float) -> float:
         lowest = min((target for target in self.temperatures if target > 1.1 * base), default=1.1 * base)
         return self.curves.at(lowest).heat - self.curves.at(base).heat
 
-    def _set_out(self, number: int, target: float, title: str) -> HeldPoint:
-        self.begin(number, f"{title}: {target:g} K")
-        point = HeldPoint(self.model, self.regulator, target, self.base, self.precision, self.settle_window)
-        self.interlock.watch = lambda reading: point.observe(reading, self.interlock.resolution(reading.hot))
-        return point
+    def seconds_to_measure(self, forecast: Forecast, hot: float) -> float:
+        down = [] if self.kept_baseline else self._route().down(hot, forecast.base)
+        up = self._route(assuming=down).up(forecast)
+        holds = sum(self._seconds_at(visit, forecast) for visit in down)
+        return (
+            holds + self.seconds_to_baseline(forecast, hot) + self._seconds_for(up, forecast, forecast.base)
+        )
 
-    def _hold(self, point: HeldPoint) -> ThermalStep:
+    def _start_feedback(self, base: float, offset: float, first: Reading) -> None:
+        self.model, self._has_model = BlockModel(self.curves, base, offset, first), True
+        self.regulator = Regulator(self.model, self.max_power, self.max_temperature - offset)
+        self.mounting = Mounting(self.model, self.interlock)
+
+    def _route(self, assuming: list[Visit] | None = None) -> Route:
+        return Route(self.temperatures, self.passes, self.closure, self.steps, self.returns, assuming or [])
+
+    def _title(self, visit: Visit) -> str:
+        way = "" if self.passes == "up" else f", on the way {visit.way}"
+        return "Closure" if visit.way == "back" else f"Step {visit.number} of {len(self.temperatures)}{way}"
+
+    def _wait_at(self, visit: Visit) -> float:
+        return _CLOSURE_WAIT * self.settle_window * visit.shows_stores
+
+    def _hold(self, visit: Visit, point: HeldPoint) -> ThermalStep:
         resolution, settled = self.interlock.resolution(point.target), False
         while not (settled or point.skipped or point.elapsed > self.step_timeout):
             self.bench.set_power(point.power(resolution, self.interlock.ceiling))
@@ -91,47 +149,46 @@ class HoldProcedure(SteppedProcedure):
                 point.is_long_enough() and self.interlock.hot_sensor_is_live() and point.is_long_enough()
             )
             if self.report_is_due(reading):
-                self._report_time_left(point, reading.time - self._began)
+                doing = f"{'holding' if point.arrived else 'heading for'} {point.target:g} K"
+                self.report(
+                    f"{self.model.hot:.3f} K, {doing}", point.seconds_left() + self._seconds_after(visit)
+                )
         step = self.step_of(point.window, settled=settled)
         return replace(step, power_w=point.heat, target_k=point.target, skipped=point.skipped)
 
-    def _tell(self, title: str, step: ThermalStep, point: HeldPoint) -> None:
-        verdict = f"about {step.power_w * 1e3:.3g} mW" if step.settled else "NOT steady"
-        verdict += f" after {format_duration(point.elapsed)}"
-        self.logbook.note(f"{title}: {f'skipped: {step.skipped}' if step.skipped else verdict}")
-
-    def _must_show_stores(self, number: int) -> bool:
-        """At the step that will be come back to; or, with no return to show them, at every step."""
-        back = self._return_due()
-        return back.to == number if back else not self._closed
+    def _watch_stores(self, visit: Visit, point: HeldPoint, down: ThermalStep) -> ThermalStep:
+        """If the heat is not as it was on the way up, stay and watch the stores run down."""
+        up = self.done[visit.number]
+        if down.settled and abs(gap := self._ratio(up) / self._ratio(down) - 1) > _POOR * self.precision:
+            self.logbook.note(f"Closure: up and down differ by {gap:+.2%}, so this hold goes on")
+            for windows in _LONGER_CLOSURES:
+                point.shortest = min(windows * self.settle_window, self.step_timeout / 2)
+                down = self._hold(visit, point)
+                if not down.settled or abs(point.drift) < self.precision / 4:
+                    break
+        return down
 
     def _ratio(self, step: ThermalStep) -> float:
         """Of the heater's power to theory, roughly."""
         hot = step.hot_k - self.model.offset
         return step.power_w / (self.curves.at(hot).heat - self.curves.at(step.cold_k).heat)
 
-    def _return_due(self) -> Return | None:
-        """Planned afresh each time, since it rests on what has been learnt of the block."""
-        if self._closed or not self.closure:
-            return None
-        usable = {
-            number: target
-            for number, target in enumerate(self.temperatures, start=1)
-            if (self.done[number].settled if number in self.done else target > self.base)
-        }
-        return plan_return(usable, self._reached, self.regulator.seconds_between)
+    def _seconds_after(self, visit: Visit) -> float:
+        if visit.way == "down":
+            return self.seconds_to_measure(self.cool_down.outlook()[2], visit.target) - self._seconds_at(
+                visit, self.model.forecast
+            )
+        forecast = self.model.forecast
+        ahead = self._route(assuming=[visit]).up(forecast, after=self._climbed_to)
+        return self._seconds_for(ahead, forecast, visit.target)
 
-    def _report_time_left(self, point: HeldPoint, spent: float) -> None:
-        later, left, start = self.temperatures[self._reached :], point.seconds_left(), point.target
-        if back := self._return_due():
-            left += _CLOSURE_WAIT * self.settle_window
-            ahead = back.after - self._reached
-            later = [*later[:ahead], self.temperatures[back.to - 1], *later[ahead:]]
-        for target in later:
-            left += self.regulator.seconds_between(start, target)
-            left += seconds_to_hold(self.model, target, self.precision, self.settle_window)
-            start = target
-        activity = (
-            f"{self.model.hot:.3f} K, {'holding' if point.arrived else 'heading for'} {point.target:g} K"
-        )
-        self.logbook.progress(spent / (spent + left), activity, left)
+    def _seconds_for(self, visits: list[Visit], forecast: Forecast, start: float) -> float:
+        ways = forecast.seconds_through([start, *(visit.target for visit in visits)], self.max_power)
+        return ways + sum(self._seconds_at(visit, forecast) for visit in visits)
+
+    def _seconds_at(self, visit: Visit, forecast: Forecast) -> float:
+        if self._has_model:
+            hold = seconds_to_hold(self.model, visit.target, self.precision, self.settle_window)
+        else:
+            hold = forecast.seconds_to_hold(visit.target, self.settle_window)
+        return self._wait_at(visit) + hold

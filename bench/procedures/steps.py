@@ -1,8 +1,7 @@
 """What both conductivity-integral measurements share: a baseline, and then one step after another."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 from pymeasure.experiment import FloatParameter
@@ -12,12 +11,11 @@ from ...analysis.fits.settling import standard_error
 from ..config.plan import check_base
 from ..errors import MeasurementError
 from ..runs.records import ThermalStep
-from ..station.interlock.interlock import Reading
 from .base import HeaterProcedure
 from .baseline import Rest
-from .regulator.curves import Curves
+from .regulator.forecast import Forecast
 
-_REPORT_INTERVAL = 10.0
+_STILL_COOLING = 0.99  # each fall to this share of the block's temperature starts step_timeout afresh
 
 
 class SteppedProcedure(HeaterProcedure):
@@ -25,30 +23,35 @@ class SteppedProcedure(HeaterProcedure):
     step_timeout: Any = FloatParameter("Step timeout", units="s")
     precision: Any = FloatParameter("Precision")
 
-    _reported_at = -_REPORT_INTERVAL
-
-    @cached_property
-    def curves(self) -> Curves:
-        return Curves(self.section.material, self.section.area, self.section.length)
-
     @property
     def done(self) -> dict[int, ThermalStep]:
         """The steps that need no second try, by number."""
-        steps = (step for step in self.logbook.steps if isinstance(step, ThermalStep))
+        steps = (step for step in self.steps if isinstance(step, ThermalStep))
         return {step.number: step for step in steps if step.settled or step.skipped}
 
     @property
     def baseline_window(self) -> float:
         return self.settle_window
 
+    @property
+    def baseline_precision(self) -> float:
+        return self.precision
+
     def smallest_heat(self, base: float) -> float:
         """Of all the steps, in W, roughly."""
         raise NotImplementedError
 
+    @property
+    def kept_baseline(self) -> ThermalStep | None:
+        """Until a heated step has shown that both sensors work, an old baseline is not worth keeping."""
+        return self.done.get(0) if any(n and step.settled for n, step in self.done.items()) else None
+
+    def wait_for_the_cold(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
+        self._diode = self.interlock.diode_current()
+        super().wait_for_the_cold(setpoint, hold_base)
+
     def baseline(self) -> ThermalStep:
-        # Until a heated step has shown that both sensors work, an old baseline is not worth keeping.
-        kept = self.done.get(0) if any(n and step.settled for n, step in self.done.items()) else None
-        baseline = kept or self.measure_baseline()
+        baseline = self.kept_baseline or self.measure_baseline()
         check_base(self.section, baseline.cold_k)
         self.interlock.base = baseline.cold_k
         return baseline
@@ -66,36 +69,36 @@ class SteppedProcedure(HeaterProcedure):
     def measure_baseline(self) -> ThermalStep:
         """With no power, the two sensors differ by their offset and by what stray heat does."""
         self.begin(0, "Baseline: waiting for the block to come to rest")
-        diode = self.interlock.diode_current()
-        reading = first = self.bench.read()
-        span = max(self.baseline_window, self.shortest_window)
-        rest = Rest(self.curves, self.smallest_heat(first.cold), self.precision, span)
-        while not (rested := rest.is_long_enough(reading)) and reading.time - first.time <= self.step_timeout:
-            if self.report_is_due(reading):
-                self.logbook.progress(0.0, rest.waiting_for)
-            reading = self.bench.read()
-        step = replace(self.step_of(rest.rows, settled=rested), diode_a=diode)
+        reading = lowest = self.cool_down.last
+        rest = self.new_rest()
+        while (
+            not (rested := rest.is_long_enough(reading)) and reading.time - lowest.time <= self.step_timeout
+        ):
+            reading = self.cool(rest.waiting_for, slowly=rest.is_far)
+            if reading.hot < _STILL_COOLING * lowest.hot:
+                lowest = reading
+        step = replace(self.step_of(rest.rows, settled=rested), diode_a=self._diode)
         self.finish(step)
         if not rested:
             raise MeasurementError(f"the base did not become steady within step_timeout: {rest.waiting_for}")
-        if not self.interlock.may_heat:
-            raise MeasurementError(
-                f"with no power the hot sensor reads {step.hot_k:.4g} K, at or above max_temperature"
-            )
         self.logbook.note(
             f"Baseline: {step.cold_k:.4f} K, with the block {step.rise_k * 1e3:+.1f} mK from it"
         )
         return step
 
+    def seconds_to_baseline(self, forecast: Forecast, hot: float) -> float:
+        return 0.0 if self.kept_baseline else forecast.seconds_to_rest(hot) + 2 * self.baseline_window
+
+    def new_rest(self) -> Rest:
+        span = max(self.baseline_window, self.shortest_window)
+        return Rest(
+            self.curves, self.smallest_heat(self.cool_down.outlook()[2].base), self.baseline_precision, span
+        )
+
     @property
     def shortest_window(self) -> float:
         """The fit sees only the rows that are logged, and needs a few in every window."""
         return 4 * self.sample_interval
-
-    def report_is_due(self, reading: Reading) -> bool:
-        if due := reading.time >= self._reported_at + _REPORT_INTERVAL:
-            self._reported_at = reading.time
-        return due
 
     def step_of(self, rows: Floats, *, settled: bool) -> ThermalStep:
         """From the window's rows of time, hot, cold and power."""

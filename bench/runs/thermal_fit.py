@@ -9,6 +9,7 @@ from ...analysis import Baseline, InputError, Section, ThermalFit, Tolerances, f
 from ...analysis.fits.thermal.estimate import fit_record
 from ...analysis.fits.thermal.points import NEARLY, USUAL_OFFSET
 from ...analysis.fits.thermal.record import Record, Window
+from .passes import taken_down
 from .records import ThermalStep
 from .result import StepResult
 from .stored import StoredRun
@@ -165,10 +166,14 @@ class HeatedSteps:
         """With a warning of each gap in it."""
         returns = [each for each in self._stored.returns if not self._why_left_out(each)]
         logs = logs_of(self._stored, filter(None, (self._baseline, *self._steady, *returns)))
+        descent = taken_down(self._stored.steps)
 
         def windows(first: ThermalStep) -> list[Window]:
             visits = [first, *(each for each in returns if each.number == first.number)]
-            return [Window(list(logs).index(each.segment), each.from_s, each.to_s) for each in visits]
+            return [
+                Window(list(logs).index(each.segment), each.from_s, each.to_s, each in descent)
+                for each in visits
+            ]
 
         record = Record(
             list(logs.values()),

@@ -19,6 +19,7 @@ _MOST_PASSES, _SETTLED = 10, 0.05  # they end once the rows' variances change by
 _FIRST_DOUBT, _HEAVY_BLOCK = 0.03, 0.3  # of the power, and kg: what is assumed until the noise is known
 # At the least, as shares. A slow sensor acts as a delay of the power only while heat is linear in T.
 _RAMP_DOUBT, _DELAY_DOUBT, _POWER_NOISE, _OFF_CURVE_DOUBT = 0.01, 0.3, 1e-5, 0.1
+_COASTING_DOUBT = 1e-3
 _FINE_STEPS = 4  # in each row, when the stores are followed for the last time
 _LOWEST_KELVIN, _LOWEST_FACTOR = 0.1, 1e-3  # keep a pass that goes astray within the tables
 
@@ -160,7 +161,8 @@ class Balance:
             rows.hot_noise(self._capacity, self.per_hot),
             rows.white(self.per_cold**2 * rows.cold_variance),
             rows.white((_POWER_NOISE * (np.abs(rows.power) + self._least_power)) ** 2 / rows.seconds),
-            Source((_RAMP_DOUBT * ramping) ** 2),
+            Source((_RAMP_DOUBT * ramping * ~rows.coasting) ** 2),
             Source((_DELAY_DOUBT * self.watts(DELAY)) ** 2),
             Source((between * self._flows) ** 2),
+            *([Source((_COASTING_DOUBT * ramping * rows.coasting) ** 2)] if rows.coasting.any() else []),
         ]

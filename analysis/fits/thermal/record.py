@@ -34,11 +34,15 @@ class Log:
 
 @dataclass(frozen=True)
 class Window:
-    """A stretch of the log with that index, in which the block was held or had settled."""
+    """A stretch of the log with that index, in which the block was held or had settled.
+
+    It is ``descending`` if the block came to it in one long fall, with no power, on its way to the baseline.
+    """
 
     log: int
     start: float
     end: float
+    descending: bool = False
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from .noise import Source
 from .record import Log, Means, Record, Window
 
 _NEARLY_AT_REST, _LONGEST_LEAD_IN = 1.25, 600.0  # times the baseline's temperature, and seconds
+_NO_POWER = 1e-6  # of the most
 
 
 def _after_cooling(log: Log, windows: Sequence[Window], baselines: Sequence[Window]) -> Log:
@@ -40,6 +41,9 @@ class Rows:
         )
         numbers = np.arange(len(self.hot))
         self._has_next = ~np.isin(numbers + 1, self._starts)
+        descents = {window.log for window in windows if window.descending}
+        in_descent = np.repeat([index in descents for index in range(len(self.logs))], np.diff(self._starts))
+        self.coasting = in_descent & (np.abs(self.power) + self.switching < _NO_POWER * self.power.max())
         self.in_window = np.isin(numbers, np.concatenate([self.of(window) for window in windows]))
 
     def of(self, window: Window) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from ....analysis.theory.carried_on import KELVIN, STEEL_DENSITY, carried_on, in
 _LOWEST, _KNOTS = float(KELVIN[0]), len(KELVIN)
 _PER_LOG = (_KNOTS - 1) / math.log(KELVIN[-1] / _LOWEST)
 _TYPICAL = 0.73  # of the hot end's temperature: about that of the tube's middle
+_STRETCHES = 16  # into which a way is cut, to reckon its time
 
 
 class Theory(NamedTuple):
@@ -43,6 +45,16 @@ class Curves:
         self._tube_time: list[float] = np.interp(_TYPICAL * KELVIN, KELVIN, diffusion).tolist()
         # The same few targets and readings are asked about over and over.
         self.at = lru_cache(maxsize=256)(self._at)
+        self.way = lru_cache(maxsize=256)(self._way)
+
+    def kelvin_at(self, heat: float) -> float:
+        return float(np.interp(heat, self._heat, self._kelvin))
+
+    def _way(self, start: float, end: float) -> list[tuple[float, float]]:
+        """For each stretch between two temperatures: the heat, and what a kilogram of copper takes up."""
+        kelvin = [start * (end / start) ** (n / _STRETCHES) for n in range(_STRETCHES + 1)]
+        at = self._at
+        return [(at((a + b) / 2).heat, at(b).enthalpy - at(a).enthalpy) for a, b in pairwise(kelvin)]
 
     def _at(self, kelvin: float) -> Theory:
         i = min(int(math.log(max(kelvin / _LOWEST, 1.0)) * _PER_LOG), _KNOTS - 2)

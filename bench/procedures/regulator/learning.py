@@ -8,6 +8,7 @@ from ...station.interlock.reading import Reading
 from .curves import Curves
 from .delays import SENSOR_LAGS, TUBE_SLOWNESSES, Sensor, Tube
 from .estimate import INFLOW, ROW_SIZE, SEEN, Evidence
+from .forecast import Forecast
 
 _QUICK, _SLOW = 2.0, 20.0  # seconds of smoothing; a heavy block's slope shows only with the second
 _MODEL_ERROR, _TIMING_ERROR = 0.03, 0.2  # a share of the power, and seconds
@@ -25,7 +26,7 @@ class BlockModel:
     """
 
     def __init__(self, curves: Curves, base: float, offset: float, first: Reading) -> None:
-        self.curves, self.offset, self.last = curves, offset, first
+        self.curves, self.base, self.offset, self.last = curves, base, offset, first
         self._base_heat = curves.at(base).heat
         self.hot = first.hot - offset
         self.theory = curves.at(self.hot)
@@ -44,6 +45,10 @@ class BlockModel:
         return self.curves.at(kelvin).heat - self._base_heat
 
     @property
+    def forecast(self) -> Forecast:
+        return Forecast(self.curves, self.base, self.estimate.mass, self.estimate.factor)
+
+    @property
     def tube_time(self) -> float:
         return self.theory.tube_time * self.slowness
 
@@ -51,7 +56,8 @@ class BlockModel:
         """The joules in the block that the sensor has yet to show, if ``drawn`` watts are leaving it."""
         return float(self._likely_lags.dot(self.sensor.power)) - self.lag * drawn
 
-    def observe(self, sample: Reading, resolution: float) -> None:
+    def observe(self, sample: Reading, resolution: float, *, learn: bool = True) -> None:
+        """A long fall with no power must not be learnt from: a block of no mass would fit it best."""
         last, before = self.last, self.theory
         seconds, hot = max(sample.time - last.time, 1e-3), sample.hot - self.offset
         now = self.curves.at(hot)
@@ -69,7 +75,8 @@ class BlockModel:
         for span, smoothed in self._smoothed.items():
             smoothed += (row - smoothed) * -math.expm1(-seconds / span)
         self._compare()
-        self._learn(seconds)
+        if learn:
+            self._learn(seconds)
         self.inflow = self.estimate.factor * float(self.estimate.slownesses.dot(inflow))
 
     def _terms(self, span: float) -> tuple[float, float, float, float]:

@@ -1,8 +1,6 @@
 """The power that takes the block to a target and keeps it there."""
 
 import math
-from functools import lru_cache
-from itertools import pairwise
 
 from .learning import BlockModel
 
@@ -11,7 +9,6 @@ _LONGEST_STRIDE = 1.3  # of the present temperature: the model is trusted no far
 _FIRST_MASS = 1e-4  # kg
 _TRIM_SLOWNESS = 4.0  # what the model misses is made up this many times more slowly
 _LEAST = 1e-6  # of max_power; the supply stays on, so that the heater is still watched
-_STRETCHES = 8  # into which a way is cut, to reckon its time
 _QUIET_POWER = 0.1  # the noise of the sensor may move the power by this share
 
 
@@ -24,7 +21,6 @@ class Regulator:
         self._model, self.most = model, max_power
         self._mass = self._trim = 0.0
         self.least = _LEAST * max_power
-        self._stretches = lru_cache(maxsize=256)(self._stretches_between)
 
     def power_for(self, target: float, resolution: float) -> float:
         model = self._model
@@ -59,17 +55,4 @@ class Regulator:
 
     def seconds_between(self, start: float, end: float) -> float:
         """How long the block should take, with the heater full on or off."""
-        estimate, drive = self._model.estimate, self.most if end > start else 0.0
-        seconds = 0.0
-        for heat, enthalpy in self._stretches(start, end):
-            net = drive - estimate.factor * heat
-            if net * enthalpy <= 0:
-                break
-            seconds += estimate.mass * enthalpy / net
-        return seconds
-
-    def _stretches_between(self, start: float, end: float) -> list[tuple[float, float]]:
-        """For each part of the way, by theory: the heat conducted, and what a kilogram of copper takes up."""
-        heat, at = self._model.heat, self._model.curves.at
-        kelvin = [start + (end - start) * n / _STRETCHES for n in range(_STRETCHES + 1)]
-        return [(heat((a + b) / 2), at(b).enthalpy - at(a).enthalpy) for a, b in pairwise(kelvin)]
+        return self._model.forecast.seconds_between(start, end, self.most)

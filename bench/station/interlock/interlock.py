@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 from ....analysis import Section
 from ....instruments import Clock, Heater, ReadingError, Thermometer
 from ...config.schema import ThermalTable
-from ...errors import MeasurementError
+from ...errors import MeasurementError, PlanError
 from .ceiling import SLOWEST_LAG, Ceiling
 from .coasting import COASTING_SECONDS, Coasting, judge_coasting
 from .frozen import FrozenWatch
@@ -34,8 +34,8 @@ class Interlock:
     """Reads about once a second or faster, and hands ``log`` one reading in each ``sample_interval``.
 
     It may give the heater less than was asked for, to test the hot sensor or to keep the block under the
-    limit. Each reading has the power that really flowed. It calls ``arm_trip`` once, as soon as the block
-    is below the limit: a trip that was armed sooner would act at once.
+    limit. Each reading has the power that really flowed. It calls ``arm_trip`` once, as soon as both
+    sensors are below the limit: a trip that was armed sooner would act at once.
     """
 
     def __init__(
@@ -71,7 +71,7 @@ class Interlock:
 
     @property
     def may_heat(self) -> bool:
-        """False until a reading shows the block below the limit. One that starts above it may cool first."""
+        """False until a reading shows both ends below the limit. A run may start while they cool."""
         return not self._cooling_down
 
     @property
@@ -101,8 +101,9 @@ class Interlock:
         if watts and not self._ceiling:
             limit = self.limits.max_temperature
             if not self.may_heat:
+                warm = max(last.hot, last.cold)
                 raise MeasurementError(
-                    f"the hot sensor reads {last.hot:g} K; let it cool below max_temperature, {limit:g} K"
+                    f"a sensor reads {warm:g} K; let it cool below max_temperature, {limit:g} K"
                 )
             if self._arm_trip:
                 last = self._take(is_row=False)
@@ -121,6 +122,13 @@ class Interlock:
             self._hot.caution *= 4  # it is alive, only quiet
             return self._poll()
         return reading
+
+    def read_slowly(self) -> Reading:
+        """As ``read``, but some ten seconds on, so that a long wait stays small on disk. Never with power."""
+        if self._asked:
+            return self.read()
+        self._pace.wait_long()
+        return self._take(is_row=True)
 
     def log_last(self) -> None:
         """A row's power must have flowed since the row before, so one is logged before every change."""
@@ -178,12 +186,14 @@ class Interlock:
         self._follow_heater(reading)
         self._follow_sensors(reading)
         self._last = reading
-        fault = self._fault(reading) or self._coming_fault(reading)
+        coming = self._coming_fault(reading)
+        fault = self._fault(reading) or coming
         self._unlogged = reading
         if fault or is_row:
             self.log_last()
         if fault:
-            raise MeasurementError(fault)
+            too_hot = fault == coming or (self._watts and reading.hot > self.limits.max_temperature)
+            raise (PlanError if too_hot and self.limits.powers else MeasurementError)(fault)
         self.watch(reading)
         return reading
 
@@ -194,7 +204,8 @@ class Interlock:
         self._cold.add(reading.cold, self._thermometer.resolution(reading.cold))
         if self._cooling_down:
             limit = self.limits.max_temperature
-            self._cooling_down = reading.hot > limit - _WARM_START * (limit - reading.cold)
+            margin = max(_WARM_START * (limit - reading.cold), self._trend.scatter)
+            self._cooling_down = max(reading.hot, reading.cold) > limit - margin
         if self._ceiling and self._hot.has_moved:  # a reading that never moves is no evidence of safety
             self._ceiling.follow(reading.time, reading.hot, self._trend.slope, self._watts, self._lag)
 
@@ -229,14 +240,14 @@ class Interlock:
     def _fault(self, reading: Reading) -> str | None:
         limits, hottest = self.limits, self.limits.max_temperature
         for end, kelvin in (("hot", reading.hot), ("cold", reading.cold)):
-            if kelvin > hottest and not (end == "hot" and self._cooling_down):
+            if kelvin > hottest and not self._cooling_down:
                 return f"the {end} sensor reads {kelvin:g} K, above max_temperature, {hottest:g} K"
         if reading.power > _POWER_MARGIN * limits.max_power:
             return f"the heater draws {reading.power * 1e3:.4g} mW, above max_power"
         if self.base is not None and reading.cold > self.base + limits.max_base_rise:
             return (
                 f"the cold head has warmed from {self.base:.4g} K to {reading.cold:.4g} K, "
-                f"more than max_base_rise, {limits.max_base_rise:g} K"
+                f"more than max_base_rise, {limits.max_base_rise:g} K; has the compressor stopped?"
             )
         if (
             self._watts

@@ -6,6 +6,7 @@ import random
 from ....instruments import Clock
 
 _UNEVEN = 0.4  # of the period, either way
+_SLOW_PERIOD = 10.0  # seconds
 
 
 class Pace:
@@ -35,6 +36,10 @@ class Pace:
         self._clock.sleep(max(self._slot - now, 0.0))
         self._polls += 1
         return (self._polls - 1) % self._polls_per_row == 0
+
+    def wait_long(self) -> None:
+        """Sleep until the next poll of a long wait with no power."""
+        self._clock.sleep(self._draw_gap() / self._period * _SLOW_PERIOD)
 
     def _draw_gap(self) -> float:
         return self._period * self._random.uniform(1 - _UNEVEN, 1 + _UNEVEN)
