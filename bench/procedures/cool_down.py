@@ -1,5 +1,6 @@
 """Reading with the heater off while the plate and the block cool, and seeing that they do."""
 
+import math
 from collections import deque
 
 import numpy as np
@@ -41,10 +42,10 @@ class CoolDown:
     def begin_afresh(self) -> None:
         """After the plate has been heated."""
         self._rows.clear()
-        self._judged_at = -np.inf
-        self._coldest = np.inf
+        self._judged_at = -math.inf
+        self._coldest = math.inf
         self._plate_rate: float | None = None  # K/s downward, if it is known
-        self.plate = np.inf
+        self.plate = math.inf
 
     def carry_on_from(self, reading: Reading) -> None:
         """After the block has been heated."""
@@ -59,7 +60,7 @@ class CoolDown:
         """For the block, at its present rate."""
         fall, ahead = self._before.hot - self.last.hot, self.last.hot - kelvin
         return (
-            0.0 if ahead <= 0 else ahead * (self.last.time - self._before.time) / fall if fall > 0 else np.inf
+            0.0 if ahead <= 0 else ahead * (self.last.time - self._before.time) / fall if fall > 0 else math.inf
         )
 
     def outlook(self) -> tuple[float, float, Forecast]:
@@ -118,7 +119,7 @@ class CoolDown:
             )
 
     def _weigh(self, rows: Floats) -> None:
-        at, (times, hot, cold) = self._curves.at, rows[:: max(len(rows) // 60, 1)].T
+        at, (times, hot, cold) = self._curves.at, rows[:: max(len(rows) // 60, 1)].T.tolist()
         if hot[-1] > _MOSTLY_COPPER and hot[0] - hot[-1] > _TELLING_FALL * hot[0]:
             watts = np.array(
                 [at(block).heat - at(plate).heat for block, plate in zip(hot, cold, strict=True)]

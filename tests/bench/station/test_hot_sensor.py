@@ -175,10 +175,10 @@ def test_power_is_refused_until_then():
     assert readings(result)["Power (W)"].max() < 1e-9
 
 
-def test_a_cold_plate_above_the_limit_fails_at_once():
+def test_a_cold_plate_that_stays_above_the_limit_ends_the_run():
     result = simulate(held([8], lab(3, 3, 0.5, 20, base_temperature="30 K")))
-    assert "cold sensor reads" in result.error
-    assert result.bench_seconds < 5
+    assert "nothing is cooling" in result.error
+    assert readings(result)["Power (W)"].max() < 1e-9
 
 
 @pytest.mark.parametrize("lag", [10, 40, 100])
