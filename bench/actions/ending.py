@@ -8,7 +8,7 @@ from pathlib import Path
 from ...analysis import InputError
 from ...instruments import InstrumentError
 from ..config.schema import Config
-from ..errors import MeasurementError, Stopped
+from ..errors import MeasurementError, PlanError, Stopped
 from ..report.page.writing import write_own_report
 from ..report.subject import Subject
 from ..runs import records
@@ -42,7 +42,7 @@ def ending_for(error: BaseException, folder: Path) -> Ending:
 
 def leaves_nothing_to_resume(error: BaseException | None) -> bool:
     """A resumed run has the stored config, and so would meet again what was wrong with that."""
-    return error is None or isinstance(error, InputError)
+    return error is None or isinstance(error, InputError | PlanError)
 
 
 def conclude(

@@ -21,6 +21,7 @@ class Logbook:
 
     def __init__(self, station: Station, writer: RunWriter) -> None:
         self._journal, self._operator, self._writer = station.journal, station.operator, writer
+        self._news = station.news
         heater, self._analyzer = station.roles.get("heater"), station.roles.get("analyzer")
         self._marks_heater = heater is not None and not follows_traffic(heater)
         self.folder, self.segment, self.began = writer.folder, writer.segment, station.start
@@ -42,10 +43,12 @@ class Logbook:
         return all(earlier.get(name, value) == value for name, value in in_force.items())
 
     def note(self, text: str) -> None:
+        self._news.note, self._news.activity = text, ""
         self._operator.note(text)
 
     def progress(self, fraction: float, activity: str, seconds_left: float | None = None) -> None:
         """``seconds_left`` are for the whole run, if the recipe can tell."""
+        self._news.activity, self._news.seconds_left = activity, seconds_left
         left = "" if seconds_left is None else f"; about {format_duration(seconds_left)} left"
         self._operator.progress(fraction, activity + left)
 
@@ -53,6 +56,8 @@ class Logbook:
         time, heater = round(reading.time, 4), (reading.voltage, reading.current)
         row = (time, self.step, reading.hot, reading.cold, *heater, reading.power)
         mark = row_mark(time, self.step, heater if self._marks_heater else None)
+        news = self._news
+        news.step, news.hot_k, news.cold_k = self.step, reading.hot, reading.cold
         self._add_row(records.THERMAL_COLUMNS, row, mark)
 
     def add_sweep(self, trace: Trace, *, sample_inserted: bool) -> None:
@@ -61,6 +66,7 @@ class Logbook:
         for hertz, level in zip(trace.frequency.tolist(), trace.level.tolist(), strict=True):
             self._add_row(records.SWEEP_COLUMNS, (time, number, sample_in, round(hertz), level), mark)
             mark = ""  # a sweep's rows share one
+        self._news.step = number
         kind = "sample" if sample_inserted else "thru"
         points, floor = len(trace.level), trace.noise_floor
         self.add_step(SweepStep(number, self.segment, kind, self.thru_set, trace.time, points, floor))
