@@ -20,8 +20,11 @@ from ..procedures.base import NumbersParameter
 from ..procedures.choice import procedure_for
 from ..runs.result import RunResult
 from ..runs.writer import choose_folder
+from ..station.notifications.addresses import Notify, addresses_from
+from ..station.notifications.courier import Courier
 from ..station.operator import Operator, say
 from ..text import printable
+from .notifying import notifying
 from .run import run_config
 
 log = logging.getLogger(__name__)
@@ -34,6 +37,7 @@ def make_procedure(
     simulate: bool = False,
     out: str | PathLike[str] | None = None,
     operator: Operator | None = None,
+    notify: Notify = None,
 ) -> Procedure:
     """The measurement in a config file, as a PyMeasure procedure that runs as ``run`` does.
 
@@ -41,11 +45,14 @@ def make_procedure(
     starts are checked as the file's are, and kept in the run folder ``out``. Its class, for a
     ``ManagedWindow``, has the file's values as defaults. Afterwards its ``result`` is the ``RunResult``, or
     None if it could not start. The default ``operator`` asks on the terminal, unless the lab is simulated.
+    ``notify`` is as for ``run``.
     """
     path = Path(config)
     settings, text = load_config(path)
     check_config(settings, path)
     choose_folder(None if out is None else Path(out), path.stem)
+    with Courier(addresses := addresses_from(notify)):
+        pass  # a bad address is refused here, and not later in the Worker's thread
     template = procedure_for(settings)
     defaults = {name: _with_default(each) for name, each in template.parameter_objects().items()}
 
@@ -56,7 +63,10 @@ def make_procedure(
             if each.value != defaults[name].value
         }
         relay = _Relay(procedure, operator or Operator(yes=simulate))
-        return run_config(*edited(text, path, changes), path, simulate=simulate, out=out, operator=relay)
+        with Courier(addresses) as courier, notifying(courier, path, simulated=simulate) as notifier:
+            return run_config(
+                *edited(text, path, changes), path, notifier, simulate=simulate, out=out, operator=relay
+            )
 
     # It keeps the name of its recipe's class, by which PyMeasure finds that again in a results file.
     kind = type(template)
@@ -121,7 +131,7 @@ class _Relay(Operator):
     """Passes a run's news to the ``Worker`` and to the log, and on to the ``operator``."""
 
     def __init__(self, procedure: Procedure, operator: Operator) -> None:
-        super().__init__()
+        super().__init__(yes=getattr(operator, "yes", False))
         self._procedure, self._operator = procedure, operator
         self._earlier_error, self._left_alone = _uncaught_error(), False
 

@@ -12,23 +12,32 @@ from ..runs.stored import StoredRun
 from ..runs.thermal_readings import require_readings
 from ..runs.writer import RunWriter
 from ..station import locks
+from ..station.notifications.addresses import Notify, addresses_from
+from ..station.notifications.courier import Courier
 from ..station.operator import Operator
 from ..station.station import RealStation, SimulatedStation
 from .measurement import Measurement, tell_of_instruments
+from .notifying import notifying
 
 _SIMULATED_PAUSE = 600.0  # seconds between the segments of a simulated run
 
 
 @type_checked
-def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> RunResult:
+def resume(run: str | PathLike[str], *, operator: Operator | None = None, notify: Notify = None) -> RunResult:
     """Carry on with the run in that folder from its first unfinished step, on the same instruments.
 
-    It raises and returns as ``run`` does.
+    It raises, returns and notifies as ``run`` does. A run folder keeps no address, so give ``notify`` again.
     """
-    folder = Path(run)
-    with locks.held_folder(folder):
+    with Courier(addresses_from(notify)) as courier:
+        return resume_folder(Path(run), courier, operator)
+
+
+def resume_folder(folder: Path, courier: Courier, operator: Operator | None) -> RunResult:
+    """As ``resume``, but it does not wait for the ``courier``."""
+    with notifying(courier, folder, what="Run folder") as notifier, locks.held_folder(folder):
         stored = StoredRun.open(folder)
         manifest, config = stored.manifest, stored.config
+        notifier.simulated = manifest.simulated
         if manifest.bench == "replay":
             raise InputError(f"{folder} is a replay; resume the run that it was made from")
         if manifest.script:
@@ -43,7 +52,7 @@ def resume(run: str | PathLike[str], *, operator: Operator | None = None) -> Run
         else:
             began = datetime.fromisoformat(manifest.segments[0].started)
             station = RealStation(config, max((datetime.now(UTC) - began).total_seconds(), last_heard))
-        with station.attended(operator or Operator()):
+        with station.attended(operator or Operator(), notifier):
             for role, before in manifest.segments[0].instruments.items():
                 if (now := station.identities.get(role)) != before:
                     raise InputError(

@@ -5,14 +5,15 @@ from PySide6.QtWidgets import QApplication
 
 from ..runs.result import RunResult
 from ..station.backlog import printing_in_background
+from ..station.notifications.courier import Courier
 from ..station.signals import StopRequest
 from .form import ConfigForm
 from .window import BenchWindow
 
 
-def show(form: ConfigForm, *, simulate: bool) -> list[RunResult]:
+def show(form: ConfigForm, courier: Courier, *, simulate: bool) -> list[RunResult]:
     application = QApplication.instance() or QApplication(["coldguide"])
-    window, stop, timer = BenchWindow(form, simulate=simulate), StopRequest(), QTimer()
+    window, stop, timer = BenchWindow(form, courier, simulate=simulate), StopRequest(), QTimer()
 
     def heed_signals() -> None:
         if stop.reason:

@@ -4,6 +4,7 @@ import contextlib
 import gc
 import html
 import logging
+from collections import deque
 from typing import Any
 
 from pymeasure.display.windows import ManagedWindow
@@ -13,10 +14,12 @@ from PySide6.QtGui import QCloseEvent, QColor
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from ...analysis import InputError
+from ..actions.notifying import notifying
 from ..actions.run import run_config
 from ..report.wording import labelled
 from ..runs.result import RunResult
-from ..station.operator import ALARM
+from ..station.notifications.courier import Courier, Delivery, complaint
+from ..station.operator import ALARM, Operator, say
 from ..text import printable
 from .form import ConfigForm
 from .live import MINUTES, LiveResults, procedure_for
@@ -42,7 +45,7 @@ class BenchWindow(ManagedWindow):
 
     inputs: Any
 
-    def __init__(self, form: ConfigForm, *, simulate: bool) -> None:
+    def __init__(self, form: ConfigForm, courier: Courier | None = None, *, simulate: bool) -> None:
         self.result_tab = ResultTab()
         x_axis, y_axis = _AXES[form.kind]
         super().__init__(
@@ -62,6 +65,9 @@ class BenchWindow(ManagedWindow):
         self.worker: RunWorker | None = None
         self.dialog: QMessageBox | None = None
         self._form, self._simulate = form, simulate
+        self._courier = courier or Courier()
+        self._courier.report = self._keep_complaint
+        self._complaints: deque[str] = deque()
         self._arrange()
         self._timer = QTimer(self, interval=250)
         self._timer.timeout.connect(self._refresh)
@@ -76,10 +82,13 @@ class BenchWindow(ManagedWindow):
             config, text = self._form.edited(procedure.parameter_values())
         except InputError as error:
             return self._refuse(str(error))
-        path, simulate = self._form.path, self._simulate
-        worker = RunWorker(
-            lambda operator: run_config(config, text, path, simulate=simulate, operator=operator)
-        )
+        path, simulate, courier = self._form.path, self._simulate, self._courier
+
+        def run(operator: Operator) -> RunResult:
+            with notifying(courier, path, simulated=simulate) as notifier:
+                return run_config(config, text, path, notifier, simulate=simulate, operator=operator)
+
+        worker = RunWorker(run)
         worker.messages.asked.connect(self._ask)
         worker.messages.noted.connect(self._note)
         worker.messages.alarmed.connect(self._alarm)
@@ -174,7 +183,15 @@ class BenchWindow(ManagedWindow):
         for key in self._form.entries:  # an edit would seem to change the run's limits, and would not
             getattr(self.inputs, key).setReadOnly(running)
 
+    def _keep_complaint(self, delivery: Delivery) -> None:
+        """In the courier's thread, perhaps after the window has closed."""
+        if text := complaint(delivery):
+            say(text)
+            self._complaints.append(text)
+
     def _refresh(self) -> None:
+        while self._complaints:
+            self._note(self._complaints.popleft())
         if not (worker := self.worker):
             return
         ended = not worker.thread.is_alive()  # asked first, so that no last row is missed

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ..notify_option import Notify, NotifyTest, courier_for
 from ..options import Json, RunFolder
 
 Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="A TOML file that describes one measurement.")]
@@ -55,23 +56,41 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], as_json: Json =
         show_lines(paths)
 
 
-def check(config: Config, sim: Sim = False, as_json: Json = False) -> int:
+def check(
+    config: Annotated[
+        Path | None, typer.Argument(metavar="CONFIG", help="A TOML file. With --notify it may be left out.")
+    ] = None,
+    sim: Sim = False,
+    notify: NotifyTest = None,
+    as_json: Json = False,
+) -> int:
     """Identify and read each instrument. It never heats or radiates.
 
     Example: coldguide check thermal-wr22.toml --sim
     """
     from dataclasses import asdict
 
+    from ....analysis import InputError
     from ...actions import check as action
+    from ...actions.notifying import send_test
+    from ..printing.deliveries import show_deliveries, summary_of
     from ..printing.findings import show_findings
     from ..printing.terminal import show_json
 
-    result = action.check(config, simulate=sim)
+    if not (config or notify):
+        raise InputError("Missing argument 'CONFIG'. (see `coldguide check --help`)")
+    with courier_for(notify) as courier:
+        result = action.check(config, simulate=sim) if config else None
+        deliveries = send_test(courier) if notify else []
+    ok = (not result or result.ok) and not any(delivery.problem for delivery in deliveries)
     if as_json:
-        show_json({"ok": result.ok, **asdict(result)})
+        tested = {"notifications": summary_of(deliveries)} if notify else {}
+        show_json({"ok": ok, **(asdict(result) if result else {}), **tested})
     else:
-        show_findings(result, simulated=sim)
-    return int(not result.ok)
+        if result:
+            show_findings(result, simulated=sim)
+        show_deliveries(deliveries, courier.services)
+    return int(not ok)
 
 
 def run(
@@ -79,6 +98,7 @@ def run(
     sim: Sim = False,
     out: Out = None,
     yes: Yes = False,
+    notify: Notify = None,
     as_json: Json = False,
 ) -> int:
     """Carry out a measurement, and fit it.
@@ -89,12 +109,13 @@ def run(
     from ..printing.progress import terminal_operator
     from ..printing.runs import finish
 
-    with terminal_operator(yes=yes) as operator:
-        result = action.run(config, simulate=sim, out=out, operator=operator)
-    return finish(result, as_json=as_json)
+    with courier_for(notify) as courier:
+        with terminal_operator(yes=yes) as operator:
+            result = action.run_file(config, courier, simulate=sim, out=out, operator=operator)
+        return finish(result, as_json=as_json)
 
 
-def resume(run: RunFolder, yes: Yes = False, as_json: Json = False) -> int:
+def resume(run: RunFolder, yes: Yes = False, notify: Notify = None, as_json: Json = False) -> int:
     """Carry on with a run from its first unfinished step.
 
     Example: coldguide resume runs/first
@@ -103,9 +124,10 @@ def resume(run: RunFolder, yes: Yes = False, as_json: Json = False) -> int:
     from ..printing.progress import terminal_operator
     from ..printing.runs import finish
 
-    with terminal_operator(yes=yes) as operator:
-        result = action.resume(run, operator=operator)
-    return finish(result, as_json=as_json)
+    with courier_for(notify) as courier:
+        with terminal_operator(yes=yes) as operator:
+            result = action.resume_folder(run, courier, operator)
+        return finish(result, as_json=as_json)
 
 
 def replay(run: RunFolder, out: Out = None, as_json: Json = False) -> int:
@@ -138,15 +160,16 @@ def serve(config: Config, as_json: Json = False) -> None:
             time.sleep(0.1)
 
 
-def gui(config: Config, sim: Sim = False) -> int:
+def gui(config: Config, sim: Sim = False, notify: Notify = None) -> int:
     """Edit, start and watch a measurement in a window.
 
     Example: coldguide gui thermal-wr22.toml --sim
     """
-    from ...gui import open_window
+    from ...gui.launch import show_window
     from ..printing.runs import finish
 
-    statuses = [finish(result, as_json=False) for result in open_window(config, simulate=sim)]
+    with courier_for(notify) as courier:
+        statuses = [finish(result, as_json=False) for result in show_window(config, courier, simulate=sim)]
     return statuses[-1] if statuses else 0
 
 
