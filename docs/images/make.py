@@ -4,6 +4,7 @@ Run it as ``python docs/images/make.py``. It needs the ``browser-tests`` extra, 
 """
 
 import contextlib
+import os
 import shutil
 import sys
 import tempfile
@@ -28,6 +29,7 @@ SOURCES = {
 
 
 def coldguide(*arguments: str) -> None:
+    os.environ.pop("COLDGUIDE_NOTIFY", None)
     if main(arguments):
         sys.exit(f"coldguide {' '.join(arguments)} failed")
 

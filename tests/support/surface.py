@@ -10,6 +10,7 @@ import importlib
 import inspect
 import io
 import json
+import os
 import tempfile
 import typing
 from pathlib import Path
@@ -151,6 +152,7 @@ def beyond(surface, other):
 
 
 if __name__ == "__main__":
+    os.environ.pop("COLDGUIDE_NOTIFY", None)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         added = beyond(current(), stored("released"))
     print(*(" ".join([name, "|", *sorted(parts)]) for name, parts in sorted(added.items())), sep="\n")
