@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...analysis import InputError
+from .passes import taken_down
 from .records import SweepStep, ThermalStep
 from .stored import StoredRun
 
@@ -29,4 +30,7 @@ def _has_more_to_measure(stored: StoredRun) -> bool:
     assert thermal
     steps = (step for step in stored.steps if isinstance(step, ThermalStep))
     done = {step.number for step in steps if step.settled or step.skipped}
+    to_visit_again = {step.number for step in taken_down(stored.steps) if step.settled}
+    if thermal.passes == "both" and to_visit_again - {step.number for step in stored.returns}:
+        return True
     return len(done) <= len(thermal.temperatures or thermal.powers or ())

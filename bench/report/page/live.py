@@ -86,6 +86,7 @@ class LiveReport:
 
 
 def _start_child() -> "subprocess.Popen[bytes]":
+    # The addresses of notifications are a secret, which the child has no use for.
     environment = {name: value for name, value in os.environ.items() if name != "COLDGUIDE_NOTIFY"}
     flags = 0
     if sys.platform == "win32":
