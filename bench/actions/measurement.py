@@ -30,7 +30,7 @@ from ..station.operator import Operator
 from ..station.station import Station, station_for
 from ..station.survey import if_pc_died
 from ..station.watch import Watch
-from .ending import Ending, conclude, ending_for
+from .ending import Ending, conclude, ending_for, leaves_nothing_to_resume
 from .notifying import notify_from_now, notify_of_end
 
 
@@ -100,6 +100,8 @@ class Measurement:
         station = self._station
         station.make_safe()
         self._live_report.stop()
+        if leaves_nothing_to_resume(error):
+            self._writer.rule_out_resuming()
         ending: Ending = ("complete", None) if error is None else ending_for(error, self._writer.folder)
         self._writer.add_findings({}, warnings=station.not_restored)
         if station.tripped and ending[0] == "failed" and station.tripped not in str(ending[1]):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ...instruments import Clock, ReadingError, Thermometer
 from ...instruments.lakeshore.base_loop import BaseLoop
-from ..errors import MeasurementError
+from ..errors import MeasurementError, PlanError
 
 _NEAR = 0.05  # kelvin; the baseline waits for the rest
 _READINGS_NEAR = 10  # in a row, so that passing through the setpoint does not count
@@ -51,7 +51,7 @@ def hold_base(
         near = near + 1 if abs(plate - loop.setpoint) <= _NEAR else 0
         if not near and reading.time - began > _PATIENCE:
             remedy = _TOO_COLD if plate < loop.setpoint else "raise base.setpoint, or let it cool"
-            raise MeasurementError(
+            raise (PlanError if remedy == _TOO_COLD else MeasurementError)(
                 f"the cold plate is at {plate:g} K after {_PATIENCE / 60:g} min, "
                 f"not {loop.setpoint:g} K; {remedy}"
             )

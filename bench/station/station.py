@@ -88,6 +88,7 @@ class Station:
         """If the config asks for it. The heater is off meanwhile."""
         if (loop := self.drivers.base) and (thermal := self._config.thermal):
             self.roles["heater"].switch_off()
+            self.news.note, self.news.activity = "Bringing the cold plate to its setpoint", ""
             hold_base(
                 loop, self.roles["thermometer"], self.clock, thermal.max_temperature, self.operator.note
             )
