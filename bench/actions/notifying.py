@@ -59,6 +59,8 @@ def notify_from_now(station: Station, config: Config, writer: RunWriter) -> None
 
 
 def notify_of_end(notifier: Notifier, result: RunResult) -> None:
+    if not notifier.courier.addresses.urls:  # the wording of an ending may read the run folder again
+        return
     kind, headline = _ENDINGS[result.status]
     lines = ["Run complete."] if result.status == "complete" else how_it_ended(result)
     if not result.outputs_off:
