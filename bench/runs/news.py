@@ -31,7 +31,7 @@ class News:
 
     @property
     def doing(self) -> str:
-        return ". ".join(dict.fromkeys(filter(None, (self.note, self.activity))))
+        return "; ".join(dict.fromkeys(filter(None, (self.note, self.activity))))
 
 
 @dataclass(frozen=True)
