@@ -20,6 +20,7 @@ _PATIENCE = 1200.0  # seconds; whoever starts the run may yet have to walk to th
 _SLOWEST_PLATE, _SLOWEST_BLOCK = 0.3 / 3600, 0.03 / 3600  # K/s; anything slower is not cooling
 _BUMP = 2.0  # kelvin, by which a sound cooler may let its plate rise on the way down
 _TELLING_FALL = 0.002  # of the block's temperature, to weigh it by
+_LAST_FALL, _FEWEST_ROWS = 0.01, 6  # the first is a share of the temperature
 _MOSTLY_COPPER = 25.0  # kelvin; below it, a gram of steel passes for many of copper
 
 
@@ -60,8 +61,22 @@ class CoolDown:
         """For the block, at its present rate."""
         fall, ahead = self._before.hot - self.last.hot, self.last.hot - kelvin
         return (
-            0.0 if ahead <= 0 else ahead * (self.last.time - self._before.time) / fall if fall > 0 else math.inf
+            0.0
+            if ahead <= 0
+            else ahead * (self.last.time - self._before.time) / fall
+            if fall > 0
+            else math.inf
         )
+
+    @property
+    def last_fall(self) -> Floats:
+        """Rows of time and the block's temperature, for as much of its way as shows its rate well."""
+        rows = np.array(self._rows)[:, :2]
+        return rows[-max(_RECENT_ROWS, int(np.sum(rows[:, 1] < (1 + _LAST_FALL) * self.last.hot))) :]
+
+    @property
+    def has_seen_a_fall(self) -> bool:
+        return len(self._rows) >= _FEWEST_ROWS
 
     def outlook(self) -> tuple[float, float, Forecast]:
         """The seconds until the plate is cold, the block's temperature then, and the forecast from there."""

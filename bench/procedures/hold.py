@@ -1,5 +1,6 @@
 """The conductivity-integral measurement by feedback: take the block to each temperature, and hold it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..runs.records import ThermalStep
 from ..station.interlock.reading import Reading
 from ..text import format_duration
 from .base import NumbersParameter
+from .regulator.catch import Catch
 from .regulator.forecast import Forecast
 from .regulator.learning import BlockModel
 from .regulator.mounting import Mounting
@@ -24,9 +26,9 @@ _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
 _LONGER_CLOSURES = (12, 18, 24, 30)  # settle windows
 _POOR = 10  # times the precision
 _PLAIN_OFFSET = 0.05  # kelvin; a larger rise with no power may well be real
-_LEAD = 8.0  # seconds ahead of a falling block's arrival, at which the feedback takes over
+_MOSTLY_HEATER = 0.8  # of the warmer points' ratio to theory
 _WATCHED = 150.0  # seconds before and after a hold, in which a falling block is read at the usual pace
-_LAST_BASELINE = 10.0  # times the precision; the fit follows a block that is still cooling
+_LAST_BASELINE = 20.0  # times the precision; the fit follows a block that is still cooling
 
 
 class HoldProcedure(SteppedProcedure):
@@ -34,7 +36,6 @@ class HoldProcedure(SteppedProcedure):
     closure: Any = BooleanParameter("Come back to an earlier point", default=True)
     passes: Any = ListParameter("Passes", choices=["up", "down", "both"], default="up")
 
-    _has_model = False
     _climbed_to: Visit | None = None
 
     def recipe(self) -> None:
@@ -46,34 +47,68 @@ class HoldProcedure(SteppedProcedure):
         self.climb()
 
     def descend(self) -> None:
-        """Stop the cooling block at each point that it has yet to pass."""
+        """Check the cooling block at each point that it has yet to pass. Any other waits for the climb."""
         cooling = self.cool_down
         if self._route().down(cooling.last.hot, base=0.0):
             self.wait(lambda: cooling.plate_is_cold, "the plate to be cold")
+        ratios: list[float] = []
         for visit in self._route().down(cooling.last.hot, cooling.plate):
-            if visit in self._route().down(cooling.last.hot, cooling.plate) and self.fall_to(visit):
-                self.catch(visit)
+            if visit not in self._route().down(cooling.last.hot, cooling.plate):
+                continue
+            if not self.fall_to(visit):
+                return
+            if not (step := self.catch(visit, ratios[-1] if ratios else 1.0)):
+                continue
+            ratios.append(step.power_w / self._theory(step.cold_k, step.hot_k))
+            if ratios[-1] < _MOSTLY_HEATER * max(ratios):
+                self.logbook.note(
+                    f"{self._title(visit)}: stored or stray heat does {1 - ratios[-1] / max(ratios):.0%} of "
+                    "the heater's work, so the rest is left for the way up"
+                )
+                return
+            self.finish(step)
+            self.logbook.note(f"{self._title(visit)}: about {step.power_w * 1e3:.3g} mW")
 
     def fall_to(self, visit: Visit) -> bool:
         """False if the block comes to rest above it."""
         cooling, rest = self.cool_down, self.new_rest()
         self.logbook.step, began = visit.number, cooling.last.time
-        while (ahead := cooling.seconds_to_reach(visit.target)) > _LEAD:
-            slowly = min(ahead, cooling.last.time - began) > _WATCHED
+        while cooling.last.hot > visit.target or not cooling.has_seen_a_fall:
+            slowly = min(cooling.seconds_to_reach(visit.target), cooling.last.time - began) > _WATCHED
             if rest.is_long_enough(self.cool(f"cooling to {visit.target:g} K", slowly=slowly)):
                 return False
         return True
 
-    def catch(self, visit: Visit) -> None:
+    def catch(self, visit: Visit, factor: float) -> ThermalStep | None:
+        """None if the fall cannot be checked. ``factor`` is the likely ratio of the heat to theory."""
         cooling, interlock = self.cool_down, self.interlock
-        if not self._has_model:
-            check_base(self.section, cooling.plate)
-            interlock.base = cooling.plate
-            self._start_feedback(cooling.plate, 0.0, cooling.last)
-        self.make_visit(visit)
+        check_base(self.section, cooling.plate)
+        interlock.base = interlock.base or cooling.plate
+        self.begin(visit.number, f"{self._title(visit)}: {visit.target:g} K")
+        catch = Catch(
+            visit.target,
+            cooling.last_fall,
+            factor * self._theory(cooling.plate, visit.target),
+            factor * self._theory(cooling.plate, self.max_temperature),
+            tube_time=self.curves.at(visit.target).tube_time,
+            resolution=interlock.resolution(visit.target),
+            precision=self.precision,
+            window=max(self.settle_window, self.shortest_window),
+        )
+        reading, held = cooling.last, False
+        while not (held or catch.has_failed):
+            self.bench.set_power(min(catch.power(), self.max_power, interlock.ceiling))
+            catch.observe(reading := self.bench.read(), interlock.disturbed_at)
+            held = catch.is_held and interlock.hot_sensor_is_live()
+            if self.report_is_due(reading):
+                later = self.seconds_to_measure(cooling.outlook()[2], visit.target, made=[visit])
+                self.report(f"{reading.hot:.3f} K, holding {visit.target:g} K", catch.seconds_left() + later)
         self.bench.set_power(0.0)
-        interlock.watch = lambda new: self.model.observe(new, interlock.resolution(new.hot), learn=False)
-        cooling.carry_on_from(self.model.last)
+        cooling.carry_on_from(reading)
+        if not held:
+            self.logbook.note(f"{self._title(visit)}: not steady, so it is left for the way up")
+            return None
+        return replace(self.step_of(catch.window, settled=True), power_w=catch.heat, target_k=visit.target)
 
     def climb(self) -> None:
         while ahead := self._route().up(self.model.forecast, after=self._climbed_to):
@@ -115,21 +150,23 @@ class HoldProcedure(SteppedProcedure):
         lowest = min((target for target in self.temperatures if target > 1.1 * base), default=1.1 * base)
         return self.curves.at(lowest).heat - self.curves.at(base).heat
 
-    def seconds_to_measure(self, forecast: Forecast, hot: float) -> float:
-        down = [] if self.kept_baseline else self._route().down(hot, forecast.base)
-        up = self._route(assuming=down).up(forecast)
-        holds = sum(self._seconds_at(visit, forecast) for visit in down)
-        return (
-            holds + self.seconds_to_baseline(forecast, hot) + self._seconds_for(up, forecast, forecast.base)
+    def seconds_to_measure(self, forecast: Forecast, hot: float, made: Sequence[Visit] = ()) -> float:
+        down = [] if self.kept_baseline else self._route(made).down(hot, forecast.base)
+        up = self._route([*made, *down]).up(forecast)
+        holds = sum(
+            self._wait_at(each) + forecast.seconds_to_hold(each.target, self.settle_window)
+            for each in down + up
         )
+        climb = forecast.seconds_through([forecast.base, *(visit.target for visit in up)], self.max_power)
+        return holds + self.seconds_to_baseline(forecast, hot) + climb
 
     def _start_feedback(self, base: float, offset: float, first: Reading) -> None:
-        self.model, self._has_model = BlockModel(self.curves, base, offset, first), True
+        self.model = BlockModel(self.curves, base, offset, first)
         self.regulator = Regulator(self.model, self.max_power, self.max_temperature - offset)
         self.mounting = Mounting(self.model, self.interlock)
 
-    def _route(self, assuming: list[Visit] | None = None) -> Route:
-        return Route(self.temperatures, self.passes, self.closure, self.steps, self.returns, assuming or [])
+    def _route(self, assuming: Sequence[Visit] = ()) -> Route:
+        return Route(self.temperatures, self.passes, self.closure, self.steps, self.returns, assuming)
 
     def _title(self, visit: Visit) -> str:
         way = "" if self.passes == "up" else f", on the way {visit.way}"
@@ -170,25 +207,18 @@ class HoldProcedure(SteppedProcedure):
 
     def _ratio(self, step: ThermalStep) -> float:
         """Of the heater's power to theory, roughly."""
-        hot = step.hot_k - self.model.offset
-        return step.power_w / (self.curves.at(hot).heat - self.curves.at(step.cold_k).heat)
+        return step.power_w / self._theory(step.cold_k, step.hot_k - self.model.offset)
+
+    def _theory(self, cold: float, hot: float) -> float:
+        return self.curves.at(hot).heat - self.curves.at(cold).heat
 
     def _seconds_after(self, visit: Visit) -> float:
-        if visit.way == "down":
-            return self.seconds_to_measure(self.cool_down.outlook()[2], visit.target) - self._seconds_at(
-                visit, self.model.forecast
-            )
-        forecast = self.model.forecast
-        ahead = self._route(assuming=[visit]).up(forecast, after=self._climbed_to)
-        return self._seconds_for(ahead, forecast, visit.target)
-
-    def _seconds_for(self, visits: list[Visit], forecast: Forecast, start: float) -> float:
-        ways = forecast.seconds_through([start, *(visit.target for visit in visits)], self.max_power)
-        return ways + sum(self._seconds_at(visit, forecast) for visit in visits)
-
-    def _seconds_at(self, visit: Visit, forecast: Forecast) -> float:
-        if self._has_model:
-            hold = seconds_to_hold(self.model, visit.target, self.precision, self.settle_window)
-        else:
-            hold = forecast.seconds_to_hold(visit.target, self.settle_window)
-        return self._wait_at(visit) + hold
+        model = self.model
+        ahead = self._route([visit]).up(model.forecast, after=self._climbed_to)
+        holds = (
+            self._wait_at(each) + seconds_to_hold(model, each.target, self.precision, self.settle_window)
+            for each in ahead
+        )
+        return sum(holds) + model.forecast.seconds_through(
+            [each.target for each in (visit, *ahead)], self.max_power
+        )

@@ -40,7 +40,8 @@ class Balance:
         self._typical = float(np.exp(np.log(points).mean()))
         self._least_power = min(abs(rows.power[each].mean()) for each in firsts) + 1e-9
         self._heating = parasitics.lead_resistance / (record.heater_resistance or np.inf)
-        self._capacities = terms.block_capacities(rows.logs)
+        self._unheeded = rows.lead_in * (1e3 * np.abs(rows.power).max()) ** 2
+        self._capacities = terms.block_capacities(*rows.log_range)
         self._enthalpies = [integrated(capacity) for capacity in self._capacities]
         self._factor, self.offset, self._capacity = 1.0, 0.0, _HEAVY_BLOCK * self._capacities[0]
         self._refine(self._first_fit())
@@ -66,12 +67,13 @@ class Balance:
         rows, nothing = self.rows, np.zeros_like(self.rows.hot)
         self._follow_block([np.zeros_like(log.bin_hot) for log in rows.logs], store_steps=1)
         model, target = self._linear(nothing, nothing)
-        rough = (_FIRST_DOUBT * (self._flows + rows.switching)) ** 2
+        rough = (_FIRST_DOUBT * (self._flows + rows.switching)) ** 2 + self._unheeded
         self.noise = Noise(rough + rows.hot_noise(self._capacity, self.per_hot).variance, nothing)
         plain = [term for term in model if term.part != HIDDEN]
-        self._fit([*plain, *terms.delay_terms(rows.logs, np.inf)], target, None)
-        delays = terms.delay_terms(rows.logs, terms.longest_delay(self.solution.values[self.parts == DELAY]))
-        self._fit([*model, *delays], target, None)
+        self._fit([*plain, *terms.delay_terms(rows.logs, rows.log_range, np.inf)], target, None)
+        longest = terms.longest_delay(self.solution.values[self.parts == DELAY])
+        delays = terms.delay_terms(rows.logs, rows.log_range, longest)
+        self._fit([*plain, *delays], target, None)
         return delays
 
     def _refine(self, delays: list[Term]) -> None:
@@ -155,14 +157,15 @@ class Balance:
     def _sources(self) -> list[Source]:
         """The hot sensor's noise, the cold one's, the power's, the model's on ramps, and between windows."""
         rows = self.rows
-        ramping = np.abs(self.watts(BLOCK)) + np.abs(self.watts(HIDDEN)) + rows.switching
+        storing = np.abs(self.watts(BLOCK))
+        ramping = storing * ~rows.coasting + np.abs(self.watts(HIDDEN)) + rows.switching
         between = np.where(self._off_curve, _OFF_CURVE_DOUBT, _POWER_NOISE) * ~rows.in_window
         return [
             rows.hot_noise(self._capacity, self.per_hot),
             rows.white(self.per_cold**2 * rows.cold_variance),
             rows.white((_POWER_NOISE * (np.abs(rows.power) + self._least_power)) ** 2 / rows.seconds),
-            Source((_RAMP_DOUBT * ramping * ~rows.coasting) ** 2),
+            Source((_RAMP_DOUBT * ramping) ** 2),
             Source((_DELAY_DOUBT * self.watts(DELAY)) ** 2),
-            Source((between * self._flows) ** 2),
-            *([Source((_COASTING_DOUBT * ramping * rows.coasting) ** 2)] if rows.coasting.any() else []),
+            Source((between * self._flows) ** 2 + self._unheeded),
+            *([Source((_COASTING_DOUBT * storing * rows.coasting) ** 2)] if rows.coasting.any() else []),
         ]

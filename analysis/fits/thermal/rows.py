@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 from ...errors import InputError
 from ...theory.carried_on import at
 from .noise import Source
@@ -23,6 +23,14 @@ def _after_cooling(log: Log, windows: Sequence[Window], baselines: Sequence[Wind
     early = (log.hot > _NEARLY_AT_REST * log.hot[begins]) | (log.time < first.start - _LONGEST_LEAD_IN)
     start = int(np.flatnonzero(early[:begins]).max(initial=-1)) + 1
     return Log(log.time[start:], log.power[start:], log.cold[start:], log.hot[start:])
+
+
+def _lead_in(log: Means, index: int, windows: Sequence[Window]) -> Flags:
+    """The bins of a cool-down. They show how warm the stores are, but gas and warm shields upset them."""
+    first = min(
+        (window.start for window in windows if window.log == index and window.descending), default=-np.inf
+    )
+    return log.last < first - _LONGEST_LEAD_IN
 
 
 class Rows:
@@ -44,6 +52,10 @@ class Rows:
         descents = {window.log for window in windows if window.descending}
         in_descent = np.repeat([index in descents for index in range(len(self.logs))], np.diff(self._starts))
         self.coasting = in_descent & (np.abs(self.power) + self.switching < _NO_POWER * self.power.max())
+        early = [_lead_in(log, index, windows) for index, log in enumerate(self.logs)]
+        self.lead_in = np.concatenate([bins[:-1] for bins in early])
+        kelvin = np.log(np.concatenate([log.bin_hot for log in self.logs])[~np.concatenate(early)])
+        self.log_range = (float(kelvin.min()), float(kelvin.max()))
         self.in_window = np.isin(numbers, np.concatenate([self.of(window) for window in windows]))
 
     def of(self, window: Window) -> np.ndarray:

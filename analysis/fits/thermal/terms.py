@@ -105,10 +105,12 @@ def stray_term(rows: int) -> Term:
     return Term(STRAY, -np.ones((rows, 1)), _STRAY)
 
 
-def block_capacities(logs: Sequence[Means]) -> list[Floats]:
-    """Heat capacities at each of ``KELVIN``: a kilogram of copper's, and that shared out between knots."""
+def block_capacities(low: float, high: float) -> list[Floats]:
+    """Heat capacities at each of ``KELVIN``: a kilogram of copper's, and that shared out between knots.
+
+    ``low`` and ``high`` are the logarithms of the temperatures that the knots must span.
+    """
     copper = carried_on(get_material("copper"), "specific_heat")
-    low, high = _log_range(logs)
     knots = np.asarray(low + _KNOT_SPACING * np.arange(int((high - low) / _KNOT_SPACING) + 2), dtype=float)
     return [copper, *(copper * _hats(np.log(KELVIN), knots).T)]
 
@@ -130,14 +132,14 @@ def block_terms(
     yield Term(BLOCK, warming[:, 1:], Spread([1e-4, 1e-3, 0.01, 0.1, 1.0], [1] * 5))
 
 
-def delay_terms(logs: Sequence[Means], delay: float) -> list[Term]:
+def delay_terms(logs: Sequence[Means], log_range: tuple[float, float], delay: float) -> list[Term]:
     """The lags of the heater and the sensor, which act as one on the power, and reach about ``delay``.
 
     Each has a term for its size, and one for how that changes with the temperature. A far longer lag must not
     be on offer. With loose parts to match, it would smooth both sides of the balance, and least squares would
     take that for a better fit.
     """
-    knots = np.linspace(*_log_range(logs), _DELAY_KNOTS)
+    knots = np.linspace(*log_range, _DELAY_KNOTS)
     terms = []
     for lag in np.flatnonzero(3.0 + 2.0 * max(delay, 0.0) >= LAGS):
         held_back = [_hats(np.log(log.bin_hot), knots) * log.bin_lagged[:, [lag]] for log in logs]
@@ -231,11 +233,6 @@ def start_terms(logs: Sequence[Means], storing: Sequence[Floats], least_power: f
         for times in _START_TIMES:
             fading = [(n == index) * np.exp(-log.bin_time[1:, None] / times) for n, log in enumerate(logs)]
             yield Term(HIDDEN, watts * np.vstack(fading), _OWED)
-
-
-def _log_range(logs: Sequence[Means]) -> tuple[float, float]:
-    kelvin = np.log(np.concatenate([log.bin_hot for log in logs]))
-    return float(kelvin.min()), float(kelvin.max())
 
 
 def _hats(values: Floats, knots: Floats) -> Floats:

@@ -56,8 +56,7 @@ class BlockModel:
         """The joules in the block that the sensor has yet to show, if ``drawn`` watts are leaving it."""
         return float(self._likely_lags.dot(self.sensor.power)) - self.lag * drawn
 
-    def observe(self, sample: Reading, resolution: float, *, learn: bool = True) -> None:
-        """A long fall with no power must not be learnt from: a block of no mass would fit it best."""
+    def observe(self, sample: Reading, resolution: float) -> None:
         last, before = self.last, self.theory
         seconds, hot = max(sample.time - last.time, 1e-3), sample.hot - self.offset
         now = self.curves.at(hot)
@@ -75,8 +74,7 @@ class BlockModel:
         for span, smoothed in self._smoothed.items():
             smoothed += (row - smoothed) * -math.expm1(-seconds / span)
         self._compare()
-        if learn:
-            self._learn(seconds)
+        self._learn(seconds)
         self.inflow = self.estimate.factor * float(self.estimate.slownesses.dot(inflow))
 
     def _terms(self, span: float) -> tuple[float, float, float, float]:

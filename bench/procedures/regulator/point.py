@@ -13,7 +13,7 @@ from .regulator import Regulator
 # ``precision`` is this many standard uncertainties: the first if a short window will do, or the second.
 _SIGMAS, _LEAST_SIGMAS, _SHORT_WINDOW = 6, 2, 100.0
 _ARRIVED = 0.005  # of the rise above the base
-_FEWEST_ROWS = 16
+FEWEST_ROWS = 16
 _LONGEST_GAP = 4.0  # seconds between readings, or twice the usual time on a slower link
 _LONGEST_RINGING = 120.0  # seconds after the arrival, for which a swing away starts the hold afresh
 _LEAST_RISE = 0.02  # kelvin
@@ -28,16 +28,20 @@ def seconds_to_relax(model: BlockModel, target: float) -> float:
     return max(_TUBE_TIMES * tube_time, _SENSOR_LAGS * model.lag)
 
 
+def seconds_for_noise(noise: float, period: float, precision: float, short: float = _SHORT_WINDOW) -> float:
+    """The sensor's noise passes for heat stored in the block, by less as the time to the power 1.5.
+
+    ``noise`` is that of one reading, as the seconds in which the point's heat would warm the block so much.
+    """
+    best, least = ((12 * period * (n * noise / precision) ** 2) ** (1 / 3) for n in (_SIGMAS, _LEAST_SIGMAS))
+    return max(min(best, short), least)
+
+
 def seconds_to_average(model: BlockModel, target: float, precision: float) -> float:
-    """The sensor's noise passes for heat stored in the block, by less as the time to the power 1.5."""
     if (heat := model.estimate.factor * model.heat(target)) <= 0:
         return 0.0
     stored = model.estimate.mass * model.curves.at(target).specific_heat * model.resting_noise
-    best, least = (
-        (12 * model.period * (n * stored / (precision * heat)) ** 2) ** (1 / 3)
-        for n in (_SIGMAS, _LEAST_SIGMAS)
-    )
-    return max(min(best, _SHORT_WINDOW), least)
+    return seconds_for_noise(stored / heat, model.period, precision)
 
 
 def seconds_to_hold(model: BlockModel, target: float, precision: float, window: float) -> float:
@@ -103,7 +107,7 @@ class HeldPoint:
     @property
     def heat(self) -> float:
         """The heater's power in the window, less what the block stored."""
-        return self._heat(self.window) if len(self._rows) >= _FEWEST_ROWS else self._model.last.power
+        return self._heat(self.window) if len(self._rows) >= FEWEST_ROWS else self._model.last.power
 
     @property
     def drift(self) -> float:
@@ -118,7 +122,7 @@ class HeldPoint:
         return float(np.polyfit(time - time[0], given_up, 1)[0])
 
     def is_long_enough(self) -> bool:
-        if len(self._rows) < _FEWEST_ROWS or (lasted := self._rows[-1][0] - self._rows[0][0]) < self.shortest:
+        if len(self._rows) < FEWEST_ROWS or (lasted := self._rows[-1][0] - self._rows[0][0]) < self.shortest:
             return False
         return lasted >= seconds_to_average(self._model, self.target, self._precision)
 
