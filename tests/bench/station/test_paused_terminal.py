@@ -49,7 +49,7 @@ def shown_until(keys, text):
 
 
 def has_ended():
-    return Path("run/report.html").exists()
+    return Path("run/trace.png").exists()  # the last that is written; report.html is there all along
 
 
 @posix
