@@ -33,6 +33,10 @@ class Calibration:
         order = np.argsort(curve.temperatures)
         self._kelvins = curve.temperatures[order]
         self._steps = (last_digit * abs(np.gradient(curve.temperatures, units)))[order]
+        self._coldest, self._warmest = units[order[[0, -1]]].tolist()
+
+    def is_too_warm(self, sensor_units: float) -> bool:
+        return sensor_units > 0 and (sensor_units - self._warmest) * (self._warmest - self._coldest) > 0
 
     def kelvin(self, sensor_units: float) -> float:
         """Raises ``ValueError`` off the curve."""

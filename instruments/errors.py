@@ -18,3 +18,7 @@ class ReadingError(InstrumentError):
     def __init__(self, message: str, time: float, *, remedy: str | None = None) -> None:
         super().__init__(message, remedy=remedy)
         self.time = time
+
+
+class AboveCurveError(ReadingError):
+    """A sensor is, or may be, warmer than its calibration reaches, as many are at room temperature."""

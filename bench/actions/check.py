@@ -11,6 +11,7 @@ from typing import Any
 from ... import instruments as shipped
 from ...analysis.type_checks import type_checked
 from ...instruments import InstrumentError
+from ...instruments.errors import AboveCurveError
 from ...instruments.survey import Survey
 from ..config.hardware import canonical
 from ..config.hardware.heaters import SupplyTable
@@ -18,6 +19,9 @@ from ..config.hardware.plugins import PluginHeaterTable
 from ..config.loading import load_config
 from ..config.plan import check_config, instrument_warnings
 from ..config.schema import Config
+from ..procedures.base import HeaterProcedure
+from ..procedures.choice import procedure_for
+from ..procedures.loss import LossProcedure
 from ..station.drivers import Drivers
 from ..station.remedies import remedy_for
 from ..station.station import station_for
@@ -48,7 +52,8 @@ class CheckResult:
 
     ``protections`` are those that are armed in the instruments, or that a run would arm. ``if_pc_died`` says
     what would then stop the heater; it is None with no heater, or if an instrument has a problem.
-    ``settings`` are those that bear on the result, in words.
+    ``settings`` are those that bear on the result, in words. ``expected_seconds`` is roughly how long a
+    run would take from now, on the terms of ``expected_if``; it is None where that cannot be told.
     """
 
     instruments: tuple[Finding, ...]
@@ -56,6 +61,8 @@ class CheckResult:
     protections: tuple[str, ...] = ()
     if_pc_died: str | None = None
     settings: tuple[str, ...] = ()
+    expected_seconds: float | None = None
+    expected_if: str | None = None
 
     @property
     def ok(self) -> bool:
@@ -78,13 +85,25 @@ def check(config: str | PathLike[str], *, simulate: bool = False) -> CheckResult
         for name in station.drivers.parts:
             findings += _examine(name, settings, station.drivers)
         survey = _survey(settings, station.drivers, findings) if _all_well(findings) else Survey()
+        expected = _expected(settings, station.drivers) if _all_well(findings) else (None, None)
     return CheckResult(
         tuple(findings),
         (*instrument_warnings(settings), *survey.warnings),
         survey.protections,
         if_pc_died(survey, settings) if _all_well(findings) else None,
         tuple(f"{name}: {value}" for name, value in survey.settings.items()),
+        *expected,
     )
+
+
+def _expected(config: Config, drivers: Drivers) -> tuple[float | None, str | None]:
+    thermal = config.thermal
+    procedure = procedure_for(config, script=bool(thermal and not (thermal.temperatures or thermal.powers)))
+    if isinstance(procedure, LossProcedure):
+        return procedure.expected_seconds(), "the analyzer keeps to sweep_time, and nobody keeps it waiting"
+    assert isinstance(procedure, HeaterProcedure)
+    now, base = drivers.thermometer.read_temperatures(), config.instruments.base
+    return procedure.expectation(now.hot, now.cold, base and base.setpoint)
 
 
 def _all_well(findings: Iterable[Finding]) -> bool:
@@ -157,6 +176,10 @@ def _readers(part: str, config: Config, drivers: Drivers) -> dict[str, Any]:
 def _failed(found: Finding, error: InstrumentError, driver: Any) -> Finding:
     problem = " ".join(str(error).split())
     remedy = remedy_for(error) or _link_remedy(problem, found.resource, driver)
+    if isinstance(error, AboveCurveError):
+        remedy += (
+            " If the cryostat is only still warm, a run will wait for the sensor to come within its curve."
+        )
     return replace(found, problem=problem, remedy=remedy)
 
 

@@ -9,6 +9,8 @@ from pymeasure.experiment import FloatParameter, IntegerParameter, Procedure
 from pymeasure.experiment.parameters import VectorParameter
 
 from ...analysis import InputError, Section
+from ...instruments.errors import AboveCurveError
+from ..errors import MeasurementError
 from ..runs.records import SWEEP_COLUMNS, THERMAL_COLUMNS, Step, ThermalStep
 from ..station.bench import Bench
 from ..station.interlock.interlock import Interlock
@@ -16,7 +18,7 @@ from ..station.interlock.reading import Reading
 from ..station.logbook import Logbook
 from .cool_down import CoolDown
 from .regulator.curves import Curves
-from .regulator.forecast import Forecast
+from .regulator.forecast import USUAL_BASE, USUAL_COOLER, USUAL_MASS, Forecast
 
 _REPORT_INTERVAL = 10.0
 _NEAR_SETPOINT = 0.5  # kelvin; the base's loop can do nothing until the plate is that cold
@@ -94,9 +96,20 @@ class HeaterProcedure(BenchProcedure):
         """All that is left of the run, from a block at ``hot`` on a cold plate. A script's is not known."""
         return None
 
+    def expectation(self, hot: float, cold: float, setpoint: float | None) -> tuple[float | None, str | None]:
+        """The seconds of a run that begins with these readings, and what that assumes."""
+        is_warm = cold > (setpoint + _NEAR_SETPOINT if setpoint else self.warmest_plate)
+        forecast = Forecast(self.curves, setpoint or (USUAL_BASE if is_warm else cold))
+        waiting, hot = forecast.plate_cooling(hot, cold, USUAL_COOLER) if is_warm else (0.0, hot)
+        if (seconds := self.seconds_to_measure(forecast, hot)) is None:
+            return None, None
+        cooler = f", and the plate cools by {USUAL_COOLER * 60:g} K a minute" * is_warm
+        return waiting + seconds, f"the block is {USUAL_MASS * 1e3:g} g of copper{cooler}"
+
     def wait_for_the_cold(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
         """Until the heater may be used, with the base held at its ``setpoint`` if it has one."""
-        self.cool_down = cooling = CoolDown(self.interlock, self.curves, self.warmest_plate, setpoint)
+        first = self._first_reading()
+        self.cool_down = cooling = CoolDown(self.interlock, self.curves, self.warmest_plate, setpoint, first)
         if setpoint:
             near = min(setpoint + _NEAR_SETPOINT, self.max_temperature)
             self.wait(lambda: cooling.last.cold < near or cooling.plate_is_cold, "the plate to cool")
@@ -104,9 +117,25 @@ class HeaterProcedure(BenchProcedure):
             cooling.begin_afresh()
         self.wait(lambda: self.interlock.may_heat, f"both sensors to be below {self.max_temperature:g} K")
 
+    def _first_reading(self) -> Reading:
+        """Until both sensors are within their curves, nothing shows whether anything is cooling."""
+        began, patience = None, self.interlock.limits.step_timeout
+        while True:
+            try:
+                return self.interlock.read() if began is None else self.interlock.read_slowly()
+            except AboveCurveError as error:
+                if began is None:
+                    began = error.time
+                    self.logbook.note(f"Warning: {error}. Waiting for it to cool, with the heater off")
+                if error.time - began > patience:
+                    raise MeasurementError(
+                        f"{error}, even after step_timeout; is anything cooling?"
+                    ) from None
+                self.logbook.progress(0.0, "waiting for the sensors to come within their curves")
+
     def wait(self, is_over: Callable[[], bool], what_for: str) -> None:
         if not is_over():
-            self.logbook.note(f"Cool-down: waiting, with the heater off, for {what_for}")
+            self.logbook.note("Cool-down, with the heater off")
         while not is_over():
             self.cool(f"waiting for {what_for}", slowly=True)
 

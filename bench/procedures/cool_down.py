@@ -31,14 +31,19 @@ class CoolDown:
     """
 
     def __init__(
-        self, interlock: Interlock, curves: Curves, warmest_plate: float, setpoint: float | None
+        self,
+        interlock: Interlock,
+        curves: Curves,
+        warmest_plate: float,
+        setpoint: float | None,
+        first: Reading,
     ) -> None:
         self._interlock, self._curves = interlock, curves
         self._warmest_plate, self._setpoint = warmest_plate, setpoint
         self.mass = USUAL_MASS  # of the block, over the sample's factor: a fall shows no more
         self._rows: deque[tuple[float, float, float]] = deque()
         self.begin_afresh()
-        self.last = self._before = interlock.read()
+        self.last = self._before = first
 
     def begin_afresh(self) -> None:
         """After the plate has been heated."""

@@ -15,6 +15,9 @@ class LossProcedure(AnalyzerProcedure):
     thru_lifetime: Any = FloatParameter("Thru lifetime", units="s")
     closing_thru: Any = BooleanParameter("Closing thru", default=False)
 
+    def expected_seconds(self) -> float:
+        return (2 + self.closing_thru) * self.repeats * self.averages * self.sweep_time
+
     def recipe(self) -> None:
         self._sweep_seconds = self.averages * self.sweep_time
         samples_left = self.repeats - sum(step.kind == "sample" for step in self._sweeps)

@@ -67,10 +67,11 @@ class Route:
 
     def _closing(self) -> set[int]:
         """A climb for points that were missed is the chance of a closure, for the price of one hold."""
-        if self._revisited or not (self._closure and self._missing):
+        climbed = (self._measured - self._descended - {0}).union(self._missing)
+        if self._revisited or not (self._closure and climbed):
             return set()
-        top = max(self._targets[number] for number in self._missing)
         kelvin = self._targets.__getitem__
+        top = max(map(kelvin, climbed))
         on_the_way = [number for number in self._descended if kelvin(number) < top]
         return {max(on_the_way, key=kelvin) if on_the_way else min(self._descended, key=kelvin)}
 

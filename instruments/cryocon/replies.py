@@ -13,7 +13,8 @@ _REFUSALS = ("NAK", "NACK")
 _AMOUNT = re.compile(r"([-+.0-9eE]*[0-9.]) *[^-+.0-9;]?")  # some replies end in their unit
 _READING = re.compile(r"([-+.0-9eE_]*|N/A) *[^-+.0-9;]?? *;? *([^-+.0-9; ]) *;?")
 _OPEN = "dashes: its sensor is open or shorted"
-_FAULTS = {"-": _OPEN, "_": _OPEN, ".": "dots: its sensor is off its curve, or is not connected"}
+OFF_CURVE = "dots: its sensor is off its curve, or is not connected"
+_FAULTS = {"-": _OPEN, "_": _OPEN, ".": OFF_CURVE}
 _UNITS = {"K": "kelvin", "C": "degrees Celsius", "F": "degrees Fahrenheit"}
 _SINGLE_PRECISION = 1e-6
 

@@ -4,7 +4,7 @@ import math
 import re
 
 from ..curves import Calibration, Curve
-from ..errors import InstrumentError, ReadingError
+from ..errors import AboveCurveError, InstrumentError, ReadingError
 from ..survey import Limits, Survey, Surveyed
 from . import replies
 from .channels import IN_KELVIN, kelvin_fault, reading_query
@@ -44,6 +44,8 @@ class Sensor(Surveyed):
     def read_kelvin(self) -> float:
         reading = self.controller.link.query(self._query, replies.reading)
         if not self.calibration:
+            if reading.units == "kelvin" and reading.fault == replies.OFF_CURVE:
+                raise self._too_warm(reading.fault)
             if fault := kelvin_fault(reading):
                 raise self._fault(fault, None if reading.units == "kelvin" else IN_KELVIN)
             return reading.value
@@ -52,7 +54,8 @@ class Sensor(Surveyed):
         try:
             return self.calibration.kelvin(reading.value)
         except ValueError as error:
-            raise self._fault(f"no temperature: {error}") from None
+            fault = self._too_warm if self.calibration.is_too_warm(reading.value) else self._fault
+            raise fault(f"no temperature: {error}") from None
 
     def read_once(self) -> str:
         return f"input {self.id}: {self.read_kelvin():g} K"
@@ -78,3 +81,6 @@ class Sensor(Surveyed):
     def _fault(self, reading: str, remedy: str | None = None) -> ReadingError:
         remedy = remedy or "Check the sensor's wiring, and which sensor the input is set up for."
         return ReadingError(f"{self._name} reads {reading}", self.controller.link.last_contact, remedy=remedy)
+
+    def _too_warm(self, reading: str) -> ReadingError:
+        return AboveCurveError(f"{self._name} reads {reading}", self.controller.link.last_contact)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ..curves import Calibration, Curve
 from ..driver import number
-from ..errors import ReadingError
+from ..errors import AboveCurveError, ReadingError
 from ..survey import Limits, Survey, Surveyed
 from .alarms import Alarm, Side, alarms_of
 from .channels import reading_status
@@ -17,7 +17,7 @@ from .fields import CELSIUS, KELVIN, SENSOR_UNITS, ZERO_CELSIUS
 from .limits import NEAR
 from .protections import survey_protections
 
-_INVALID, _OFF_OWN_CURVE = 1, 16 | 32
+_INVALID, _ABOVE_CURVE, _OFF_OWN_CURVE = 1, 32, 16 | 32
 _FAULTS = {
     _INVALID: "an invalid reading",
     16: "a temperature below its curve",
@@ -54,12 +54,13 @@ class Sensor(Surveyed):
         status = self._ask(self._status_query, reading_status) & ~self._harmless
         if status and not (status == _INVALID and self.curve and self._has_no_own_curve):
             faults = " and ".join(text for bit, text in _FAULTS.items() if status & bit)
-            raise self._fault(faults or f"status {status}")
+            raise self._fault(faults or f"status {status}", too_warm=status & ~_INVALID == _ABOVE_CURVE)
         if self._calibration:
             try:
                 return self._calibration.kelvin(value)
             except ValueError as error:
-                raise self._fault(f"no temperature: {error}") from None
+                too_warm = self._calibration.is_too_warm(value)
+                raise self._fault(f"no temperature: {error}", too_warm=too_warm) from None
         if value <= 0:
             raise self._fault(f"{value:g} K (has it a curve?)")
         return value
@@ -125,8 +126,8 @@ class Sensor(Surveyed):
         setting = f"{length:g} readings, a lag of up to {lag:.2g} s"
         return Survey({name: setting}, warnings=(warning,) if lag > _SLOW_FILTER else ())
 
-    def _fault(self, reading: str) -> ReadingError:
+    def _fault(self, reading: str, *, too_warm: bool = False) -> ReadingError:
         link = self.controller.link
-        return ReadingError(
+        return (AboveCurveError if too_warm else ReadingError)(
             f"the {self.end} sensor, input {self.id} of {link.name}, reads {reading}", link.last_contact
         )

@@ -33,6 +33,7 @@ from .terms import BLOCK, DELAY, HIDDEN, LEADS, OFFSET, STRAY
 _POINT_FLOOR = 3e-3  # in the weights, no point counts as known to better than this
 _LEAST_METER_U = 1e-4
 _POOR_CLOSURE, _POOR_STORAGE = 3e-3, 5e-3
+_LEFT_BY_A_CLOSURE = 2.3e-3  # what `no closure` would still be, in the reference run with its usual return
 
 
 @dataclass(frozen=True)
@@ -72,16 +73,16 @@ def fit_record(
     read = Readings.checked(heater, *ends, 0.0, 0.0, record.heater_resistance, means @ balance.watts(LEADS))
     points = corrected(section, read, parasitics, found=found)
 
-    closures = tuple(_closures(balance, visits, points))
+    closures = tuple(_closures(balance, record, visits, means, points))
     errors = [
         *balance_errors(balance, means, points, tolerances),
         *joint_errors(points, tolerances, joints_declared),
     ]
     if closures:  # the model may be out by half of what it leaves between the way up and the way down
-        worst = max(abs(each.left) for each in closures)
-        errors.append((CLOSURE, np.full((len(means), 1), worst / 2)))
+        left = math.sqrt(sum(each.left**2 for each in closures) / len(closures))
+        errors.append((CLOSURE, np.full((len(means), 1), left / 2)))
     else:
-        errors.append((NO_CLOSURE, unchecked_errors(balance, means / points.conducted[:, None])))
+        errors.append((NO_CLOSURE, _unchecked(balance, record, means / points.conducted[:, None])))
     fit = _weighed(section, points, errors, tolerances)
     offset = balance.value(OFFSET)
     fit = dataclasses.replace(
@@ -116,14 +117,30 @@ def _pooled(balance: Balance, visits: list[Floats]) -> Floats:
     return weights @ np.array(visits) / weights.sum()
 
 
-def _closures(balance: Balance, visits: list[list[Floats]], points: Points) -> Iterator[Closure]:
+def _closures(
+    balance: Balance, record: Record, visits: list[list[Floats]], means: Floats, points: Points
+) -> Iterator[Closure]:
     hidden = balance.watts(HIDDEN)
-    for (up, *returns), hot, heat in zip(visits, points.hot, points.conducted, strict=True):
-        for down in returns:
+    for index, (first, *returns) in enumerate(visits):
+        heat = points.conducted[index]
+        for later in returns:
+            up, down = (later, first) if record.points[index][0].descending else (first, later)
             share = (up - down) / heat
             noise = float(np.linalg.norm(balance.noise.coloured(share[None])))
-            left = float(share @ balance.residuals)
-            yield Closure(float(hot), left + float(share @ hidden), left, noise)
+            left, above = (
+                float(share @ balance.residuals),
+                float((up - means[index]) @ balance.residuals / heat),
+            )
+            yield Closure(float(points.hot[index]), left + float(share @ hidden), left, noise, above)
+
+
+def _unchecked(balance: Balance, record: Record, shares: Floats) -> Floats:
+    """A fall from the points to the baseline shows slow parts too, so only what it leaves over counts."""
+    errors = unchecked_errors(balance, shares)
+    if not any(first.descending for first, *_ in record.points):
+        return errors
+    size = max(float(np.linalg.norm(errors.mean(axis=0))), _LEFT_BY_A_CLOSURE)
+    return errors * math.sqrt(1 - (_LEFT_BY_A_CLOSURE / size) ** 2)
 
 
 def _weighed(

@@ -41,12 +41,14 @@ class Closure:
     """A point at ``hot`` K, on the way up less on the way down, as shares of its heat.
 
     It was ``seen`` so, and ``left`` once hidden stores of heat were modelled, give or take the ``noise``.
+    The point is a mean of the two: the way up lay ``up`` above it, and the way down ``up - left``.
     """
 
     hot: float
     seen: float
     left: float
     noise: float
+    up: float = 0.0
 
 
 @type_checked

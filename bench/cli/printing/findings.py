@@ -2,6 +2,7 @@
 
 from ...actions.check import CheckResult, Finding
 from ...report.wording import labelled
+from ...text import format_duration
 from .terminal import line, show_warnings, table
 
 
@@ -22,6 +23,10 @@ def show_findings(result: CheckResult, *, simulated: bool) -> None:
     show_warnings(result.warnings)
     if result.if_pc_died:
         line(result.if_pc_died)
+    if result.expected_seconds is not None:
+        line(
+            f"A run from now would take about {format_duration(result.expected_seconds)}, if {result.expected_if}."
+        )
     verdict = "All instruments answer. Nothing was switched on." if result.ok else "Not ready to run."
     line(labelled(["SIMULATED"] if simulated else [], verdict))
 

@@ -21,6 +21,7 @@ _CAPTIONS = {
     "walls' loss, and the intercept that of the flanges.",
     "time": "The readings, before any correction. Each step is taken from its numbered window; "
     "step 0 is the baseline.",
+    "cool-down": "The block and the cold plate, from the start of the run to its baseline.",
     "sweeps": "The sweeps as they were read. The loss is the thru less the sample.",
     "comparison": "Each point over its theory, and each run's factor with its standard uncertainty. "
     "That includes errors which runs may share, such as the reference's, so runs can differ "
@@ -65,14 +66,16 @@ def _drawn(figures: Figures) -> dict[str, Picture]:
 
 def _figures_of(subject: Subject) -> Figures:
     from ..plots.fit import fit_figure
-    from ..plots.readings import sweeps_figure, time_figure
+    from ..plots.readings import sweeps_figure, thermal_figures
 
     fit, stored = subject.fit, subject.stored
     if fit:
         caption = "lengths" if isinstance(fit, LengthsFit) else subject.kind
         yield "plot", caption, fit_figure(fit, subject.section, subject.name, subject.labels)
     if stored and subject.kind == "thermal":
-        yield "trace", "time", time_figure(stored, subject.title)
+        trace, cool_down = thermal_figures(stored, subject.title)
+        yield "trace", "time", trace
+        yield "cool-down", "cool-down", cool_down
     elif stored:
         yield (
             "trace",

@@ -69,7 +69,8 @@ def write_own_report(subject: Subject) -> Path:
 
 
 def discard_own_report(folder: Path) -> None:
-    for name in (REPORT, "plot.svg", "plot.png", "trace.svg", "trace.png"):
+    pictures = (f"{stem}.{ending}" for stem in ("plot", "trace", "cool-down") for ending in ("svg", "png"))
+    for name in (REPORT, *pictures):
         (folder / name).unlink(missing_ok=True)
 
 

@@ -33,7 +33,7 @@ def comparison_figure(kind: str, subjects: Mapping[int, Subject]) -> Figure:
         points.errorbar(x, y, u, linestyle="none", label=label, **style)
         factors.errorbar(place, fit.factor, fit.factor_u, **style)
     points.set(xlabel="Frequency (GHz)" if kind == "loss" else "Hot end (K)", ylabel="Measured / theory")
-    add_legend(figure, points, 3 if len(labels) < 2 else 2)
+    add_legend(figure, points, columns=3 if len(labels) < 2 else 2)
     factors.set_xticks(range(len(subjects)), [str(number) for number in subjects])
     factors.set(xlabel="Run", ylabel="Factor", xlim=(-0.5, len(subjects) - 0.5))
     for axes in (points, factors):

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import astuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,7 @@ from ...runs.result import RunResult
 from ...text import printable
 from ..means import Fit, band_means, length_means
 from ..wording import describe_sample, format_factor, labelled
-from .style import BLUE, GLITCH, THEORY, Style, add_legend, new_figure, verbatim
+from .style import BLUE, GLITCH, GREY, THEORY, Style, add_legend, new_figure, verbatim
 
 _FITTED: Style = {"color": "#b3261e", "linewidth": 1.3}
 _POINTS: Style = {"color": BLUE, "fmt": "o", "markersize": 5, "markerfacecolor": "white", "capsize": 2.5}
@@ -28,7 +29,11 @@ def run_figure(result: RunResult) -> Figure:
 
 def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()) -> Figure:
     sample = describe_sample(fit, section)
-    figure, (main, residuals) = new_figure(labelled(labels, name or sample), (3, 1))
+    both_ways = isinstance(fit, ThermalFit) and len(fit.closures) > 1
+    title = labelled(labels, name or sample)
+    figure, (main, residuals, *more) = (
+        new_figure(title, (6, 3, 3), height=6.4) if both_ways else new_figure(title, (3, 1))
+    )
     about = f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {fit.reference}"
     about = f"{sample}. {about}" if name else about
     main.set_title(textwrap.fill(printable(about), 90), fontsize=8, **verbatim())
@@ -39,7 +44,9 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
         _draw_lengths(fit, main, residuals)
     else:
         _draw_thermal(fit, section, main, residuals)
-    add_legend(figure, main)
+        if more:
+            _draw_passes(fit, residuals, *more)
+    add_legend(figure, main, residuals, *more)
     return figure
 
 
@@ -64,6 +71,20 @@ def _draw_thermal(fit: ThermalFit, section: Section, main: Axes, residuals: Axes
         axis.set_major_locator(LogLocator(subs=subs) if decades > 0.5 else AutoLocator())
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(NullFormatter())
+
+
+def _draw_passes(fit: ThermalFit, residuals: Axes, closures: Axes) -> None:
+    hot, seen, left, noise, up = np.array([astuple(each) for each in fit.closures]).T
+    point = (fit.measured / (fit.factor * fit.theory))[np.abs(fit.hot - hot[:, None]).argmin(axis=1)]
+    for way, marker, colour, share in (("down", "v", "#b3261e", up - left), ("up", "^", "#2e7d32", up)):
+        percent = 100 * (point * (1 + share) - 1)
+        residuals.plot(hot, percent, marker, color=colour, markersize=4, zorder=5, label=f"On the way {way}")
+    closures.axhline(0, **_FITTED)
+    closures.plot(hot, 100 * seen, "s", color=GREY, markersize=4, label="Closure as seen")
+    style: Style = _POINTS | {"fmt": "D", "markersize": 4}
+    closures.errorbar(hot, 100 * left, 100 * noise, label="Closure with stored heat allowed for", **style)
+    closures.set(xlabel=residuals.get_xlabel(), ylabel="Up less down (%)")
+    residuals.set_xlabel("")
 
 
 def _draw_loss(fit: LossFit, main: Axes, residuals: Axes) -> None:

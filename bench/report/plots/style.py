@@ -40,9 +40,10 @@ def new_figure(
     return figure, list(grid.flat)
 
 
-def add_legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
+def add_legend(figure: Figure, *panels: Axes, columns: int = 3) -> None:
     """Under the panels, where it can hide no point."""
-    handles, labels = axes.get_legend_handles_labels()
+    entries = [entry for axes in panels for entry in zip(*axes.get_legend_handles_labels(), strict=True)]
+    handles, labels = [handle for handle, _ in entries], [label for _, label in entries]
     legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
     for line in legend.get_lines():
         line.set_linewidth(1.5)

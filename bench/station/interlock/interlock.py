@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 from ....analysis import Section
 from ....instruments import Clock, Heater, ReadingError, Thermometer
+from ....instruments.errors import AboveCurveError
 from ...config.schema import ThermalTable
 from ...errors import MeasurementError, PlanError
 from .ceiling import SLOWEST_LAG, Ceiling
@@ -231,6 +232,9 @@ class Interlock:
             try:
                 return attempt()
             except ReadingError as error:
+                if isinstance(error, AboveCurveError) and not self._last:
+                    self._last_good = None
+                    raise  # at once: whether to wait for it to cool is the recipe's to say
                 if self._last_good is None:
                     self._last_good = error.time
                 if error.time - self._last_good > self.patience():

@@ -79,7 +79,7 @@ def test_the_plots_have_error_bars_and_mark_the_windows_and_the_glitches(runs):
     (bars,) = run_figure(heat).axes[0].containers[0].lines[2]
     assert [np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()] == pytest.approx(heat.fit.measured_u)
     stored = StoredRun.open(Path("heat"))
-    axes = readings.time_figure(stored, "").axes
+    axes = readings.thermal_figures(stored, "")[0].axes
     seconds = 60 if "min" in axes[-1].get_xlabel() else 3600
     spans = [each.get_extents().intervalx * seconds for each in axes[0].collections[0].get_paths()]
     assert np.array(spans) == pytest.approx(np.array([[step.from_s, step.to_s] for step in stored.steps]))
