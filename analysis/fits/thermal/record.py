@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Flags, Floats
 from ...theory.carried_on import KELVIN, at, carried_on, integrated
 from ...theory.materials import get_material
-from .ripple import without_ripple
+from .ripple import calm_plate
 
 LAGS = np.array(
     [0.1, 0.7, 1.8, 3.2, 5.0, 7.5, 11.0, 16.0, 23.0, 33.0, 48.0]
@@ -17,6 +17,7 @@ _SHORTEST_BIN = 2.5  # seconds
 _BINS_IN_AGE = 20  # a bin may last this part of the time since the power last jumped
 _WIDEST_BIN = 0.02  # of the temperature
 _JUMP = 0.2
+_SPARSE = 5.0  # times the interval of the readings in the windows
 _ROUNDING = 1e-3  # seconds, of a logged time
 _NOISE_ROWS = 61
 _UPPER_QUARTILE = 1.323  # of the square of a standard normal
@@ -81,8 +82,11 @@ class Means:
         self.bin_hot = np.interp(self._mean(at(log.hot, enthalpy)), enthalpy, KELVIN)
         self.bin_variance = self._mean(_reading_variance(time, log.hot)) / self.count
         self.power = self._of(log.power)
-        self.hot, self.cold = self._of(_between(log.hot)), self._of(_between(without_ripple(time, log.cold)))
-        self.cold_variance = _noise_density(self.cold, self.seconds) / self.seconds
+        sparse = _sparse(log.time, steps, windows)
+        cold, ripple = calm_plate(time, log.cold, sparse)
+        self.hot, self.cold = self._of(_between(log.hot)), self._of(_between(cold))
+        density = _noise_density(self.cold, self.seconds) + ripple * self._of(sparse * steps)
+        self.cold_variance = density / self.seconds
         self.bin_lagged = np.column_stack([self._mean(_lagged(log.power, steps, lag)) for lag in LAGS])
         # When in its interval the power changed is not known.
         self.switching = self._of(np.abs(np.diff(log.power, prepend=log.power[0])))
@@ -98,6 +102,16 @@ class Means:
 
     def _of(self, values: Floats) -> Floats:
         return self._slope(np.cumsum(values * self._steps))
+
+
+def _sparse(time: Floats, steps: Floats, windows: Sequence[Window]) -> Flags:
+    """The readings of a long wait, which a run takes far more seldom than those of its windows."""
+    measuring = np.any([(time >= each.start) & (time <= each.end) for each in windows], axis=0)
+    return (
+        steps > max(_SPARSE * float(np.median(steps[measuring])), _SHORTEST_BIN)
+        if measuring.any()
+        else measuring
+    )
 
 
 def _between(values: Floats) -> Floats:

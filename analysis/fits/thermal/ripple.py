@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Flags, Floats
 
 _HERTZ = (0.5, 3.0)  # of any cryocooler
 _ROWS, _LONGEST = 150, 200.0  # a piece is so many rows, and its ripple keeps its beat for so many seconds
@@ -12,11 +12,28 @@ _FEWEST_ROWS = 40
 _HARMONICS = np.arange(1, 4)
 _SEARCHED = 3  # pieces
 _SLOW_ROWS = 5
+_AVERAGED = 25  # sparse readings
 
 
-def without_ripple(time: Floats, kelvin: Floats) -> Floats:
+def calm_plate(time: Floats, kelvin: Floats, sparse: Flags) -> tuple[Floats, float]:
+    """The readings without their ripple, and the variance that it gave the ``sparse`` ones.
+
+    Those come too seldom to follow it. They are averaged, or least squares would shrink k to hide them.
+    """
+    from scipy.ndimage import uniform_filter1d
+
+    stretches = np.split(np.arange(len(time)), np.flatnonzero(sparse))
+    calm = _without_ripple(time, kelvin, stretches)
+    if not sparse.any():
+        return calm, 0.0
+    smooth = uniform_filter1d(calm, _AVERAGED, mode="nearest")
+    variance = float(np.median((kelvin - smooth)[sparse] ** 2))  # for a sine, the median is the mean
+    return np.where(sparse, smooth, calm), variance
+
+
+def _without_ripple(time: Floats, kelvin: Floats, stretches: list[np.ndarray]) -> Floats:
     """Readings that came on a steady beat are left alone, since ripple then looks like a real change."""
-    pieces = np.array_split(np.arange(len(time)), max(len(time) // _ROWS, 1))
+    pieces = [piece for rows in stretches for piece in np.array_split(rows, max(len(rows) // _ROWS, 1))]
     usable = [rows for rows in pieces if len(rows) >= _FEWEST_ROWS and np.ptp(time[rows]) < 2 * _LONGEST]
     if not usable:
         return kelvin

@@ -24,9 +24,8 @@ def show_findings(result: CheckResult, *, simulated: bool) -> None:
     if result.if_pc_died:
         line(result.if_pc_died)
     if result.expected_seconds is not None:
-        line(
-            f"A run from now would take about {format_duration(result.expected_seconds)}, if {result.expected_if}."
-        )
+        duration = format_duration(result.expected_seconds)
+        line(f"A run from now would take about {duration}, if {result.expected_if}.")
     verdict = "All instruments answer. Nothing was switched on." if result.ok else "Not ready to run."
     line(labelled(["SIMULATED"] if simulated else [], verdict))
 

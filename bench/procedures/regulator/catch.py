@@ -25,7 +25,7 @@ _LEAST = 1e-3  # of the expected power; the supply stays on, so that the heater 
 
 
 class Catch:
-    """``fall`` has the rows of time and temperature on the last of the way. ``expected`` watts should hold it.
+    """``fall`` has the last rows of time and temperature. ``expected`` watts should hold it.
 
     It gives no more than is ``bearable`` for good, or twice that once the sensor has answered the heater.
     """

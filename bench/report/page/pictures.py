@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 _CAPTIONS = {
     "thermal": "The conductivity integral against the hot end's temperature. Error bars are one standard "
     "uncertainty of each point. From raw readings they hold every error but those of the sample's sizes and "
-    "the reference curve, and the points share much of that.",
+    "the reference curve, and the points share much of that. Where a point was taken on the way down and on "
+    "the way up, the difference is its closure: as it was seen, and corrected for stored heat.",
     "loss": "Loss against frequency. Each circle is the mean of a part of the band, and its error bar the "
     "standard deviation of the points there.",
     "lengths": "Loss against length, with each sample's own standard uncertainty. The slope is the "

@@ -32,7 +32,7 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
     both_ways = isinstance(fit, ThermalFit) and len(fit.closures) > 1
     title = labelled(labels, name or sample)
     figure, (main, residuals, *more) = (
-        new_figure(title, (6, 3, 3), height=6.4) if both_ways else new_figure(title, (3, 1))
+        new_figure(title, (7, 3, 3), height=7.4) if both_ways else new_figure(title, (3, 1))
     )
     about = f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {fit.reference}"
     about = f"{sample}. {about}" if name else about
@@ -82,7 +82,7 @@ def _draw_passes(fit: ThermalFit, residuals: Axes, closures: Axes) -> None:
     closures.axhline(0, **_FITTED)
     closures.plot(hot, 100 * seen, "s", color=GREY, markersize=4, label="Closure as seen")
     style: Style = _POINTS | {"fmt": "D", "markersize": 4}
-    closures.errorbar(hot, 100 * left, 100 * noise, label="Closure with stored heat allowed for", **style)
+    closures.errorbar(hot, 100 * left, 100 * noise, label="Closure, corrected", **style)
     closures.set(xlabel=residuals.get_xlabel(), ylabel="Up less down (%)")
     residuals.set_xlabel("")
 

@@ -19,6 +19,7 @@ from .thinning import outline
 _TIME, _HOT, _COLD, _POWER = "Time (s)", "Hot (K)", "Cold (K)", "Power (W)"
 _MOST_SWEEPS = 10  # of each kind
 _MOST_NUMBERED = 25
+_NUMBER_WIDTH = 0.017  # of the plot; a window that is any nearer to the last goes without its number
 _COOLED, _LEAD_IN = 2.0, 300.0  # a ratio of temperatures, and the seconds shown before the first window
 
 
@@ -97,8 +98,11 @@ def _mark_windows(panels: list[Axes], steps: list[ThermalStep], seconds: float) 
             whole_height = axes.get_xaxis_transform()
             axes.broken_barh(spans, (0, 1), transform=whole_height, label=label, linewidth=0.5, **style)
     top = panels[0]
-    for step in steps if len(steps) <= _MOST_NUMBERED else []:
-        middle = (step.from_s + step.to_s) / 2 / seconds
+    room, last = _NUMBER_WIDTH * np.ptp(top.get_xlim()), -math.inf
+    for step in sorted(steps, key=lambda step: step.from_s) if len(steps) <= _MOST_NUMBERED else []:
+        if (middle := (step.from_s + step.to_s) / 2 / seconds) < last + room:
+            continue
+        last = middle
         top.text(
             middle, 1.01, str(step.number), transform=top.get_xaxis_transform(), ha="center", va="bottom"
         )

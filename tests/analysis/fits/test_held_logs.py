@@ -7,7 +7,7 @@ import pytest
 from other_lab import SECTION, held_log
 
 from coldguide.analysis import Tolerances, read_heater_log
-from coldguide.analysis.fits.thermal.ripple import without_ripple
+from coldguide.analysis.fits.thermal.ripple import calm_plate
 from coldguide.analysis.fits.thermal.stores import Store, storing
 from coldguide.analysis.theory.carried_on import KELVIN
 
@@ -64,11 +64,11 @@ def test_a_lump_draws_an_exponential_after_a_step():
 def test_ripple_is_taken_out_and_a_wander_is_left_in(hertz):
     time = np.cumsum(np.random.default_rng(1).uniform(0.25, 0.45, 2000))
     wander, phase = 4 + 0.02 * np.sin(time / 60), 2 * np.pi * hertz * time
-    calm = without_ripple(time, wander + 0.1 * np.sin(phase) + 0.03 * np.cos(2 * phase))
+    calm, _ = calm_plate(time, wander + 0.1 * np.sin(phase) + 0.03 * np.cos(2 * phase), np.zeros(len(time), bool))
     assert np.std(calm - wander) < 2e-3
 
 
 def test_readings_on_a_steady_beat_keep_their_slow_changes():
     time = np.arange(1000.0)
     wander = 4 + 0.02 * np.sin(time / 8)
-    assert without_ripple(time, wander) == pytest.approx(wander, abs=1e-4)
+    assert calm_plate(time, wander, np.zeros(len(time), bool))[0] == pytest.approx(wander, abs=1e-4)
