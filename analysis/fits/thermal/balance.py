@@ -73,7 +73,7 @@ class Balance:
         self._fit([*plain, *terms.delay_terms(rows.logs, rows.log_range, np.inf)], target, None)
         longest = terms.longest_delay(self.solution.values[self.parts == DELAY])
         delays = terms.delay_terms(rows.logs, rows.log_range, longest)
-        self._fit([*plain, *delays], target, None)
+        self._fit([*model, *delays], target, None)
         return delays
 
     def _refine(self, delays: list[Term]) -> None:
