@@ -9,19 +9,15 @@ from pymeasure.experiment import FloatParameter, IntegerParameter, Procedure
 from pymeasure.experiment.parameters import VectorParameter
 
 from ...analysis import InputError, Section
-from ...instruments.errors import AboveCurveError
-from ..errors import MeasurementError
 from ..runs.records import SWEEP_COLUMNS, THERMAL_COLUMNS, Step, ThermalStep
 from ..station.bench import Bench
 from ..station.interlock.interlock import Interlock
-from ..station.interlock.reading import Reading
 from ..station.logbook import Logbook
-from .cool_down import CoolDown
+from .cool_down import NEAR_SETPOINT, CoolDown
+from .cooling import Cooling
+from .progress import Progress
 from .regulator.curves import Curves
 from .regulator.forecast import USUAL_BASE, USUAL_COOLER, USUAL_MASS, Forecast
-
-_REPORT_INTERVAL = 10.0
-_NEAR_SETPOINT = 0.5  # kelvin; the base's loop can do nothing until the plate is that cold
 
 
 class NumbersParameter(VectorParameter):
@@ -76,8 +72,6 @@ class HeaterProcedure(BenchProcedure):
 
     DATA_COLUMNS = THERMAL_COLUMNS
 
-    _reported_at = -_REPORT_INTERVAL
-
     @property
     def interlock(self) -> Interlock:
         """For what it knows of the sensors. The power is set through the bench."""
@@ -98,7 +92,7 @@ class HeaterProcedure(BenchProcedure):
 
     def expectation(self, hot: float, cold: float, setpoint: float | None) -> tuple[float | None, str | None]:
         """The seconds of a run that begins with these readings, and what that assumes."""
-        is_warm = cold > (setpoint + _NEAR_SETPOINT if setpoint else self.warmest_plate)
+        is_warm = cold > (setpoint + NEAR_SETPOINT if setpoint else self.warmest_plate)
         forecast = Forecast(self.curves, setpoint or (USUAL_BASE if is_warm else cold))
         waiting, hot = forecast.plate_cooling(hot, cold, USUAL_COOLER) if is_warm else (0.0, hot)
         if (seconds := self.seconds_to_measure(forecast, hot)) is None:
@@ -108,55 +102,12 @@ class HeaterProcedure(BenchProcedure):
 
     def wait_for_the_cold(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
         """Until the heater may be used, with the base held at its ``setpoint`` if it has one."""
-        first = self._first_reading()
-        self.cool_down = cooling = CoolDown(self.interlock, self.curves, self.warmest_plate, setpoint, first)
-        if setpoint:
-            near = min(setpoint + _NEAR_SETPOINT, self.max_temperature)
-            self.wait(lambda: cooling.last.cold < near or cooling.plate_is_cold, "the plate to cool")
-            hold_base()
-            cooling.begin_afresh()
-        self.wait(lambda: self.interlock.may_heat, f"both sensors to be below {self.max_temperature:g} K")
-
-    def _first_reading(self) -> Reading:
-        """Until both sensors are within their curves, nothing shows whether anything is cooling."""
-        began, patience = None, self.interlock.limits.step_timeout
-        while True:
-            try:
-                return self.interlock.read() if began is None else self.interlock.read_slowly()
-            except AboveCurveError as error:
-                if began is None:
-                    began = error.time
-                    self.logbook.note(f"Warning: {error}. Waiting for it to cool, with the heater off")
-                if error.time - began > patience:
-                    raise MeasurementError(
-                        f"{error}, even after step_timeout; is anything cooling?"
-                    ) from None
-                self.logbook.progress(0.0, "waiting for the sensors to come within their curves")
-
-    def wait(self, is_over: Callable[[], bool], what_for: str) -> None:
-        if not is_over():
-            self.logbook.note("Cool-down, with the heater off")
-        while not is_over():
-            self.cool(f"waiting for {what_for}", slowly=True)
-
-    def cool(self, activity: str, *, slowly: bool) -> Reading:
-        """Take the next reading of a wait with no power."""
-        reading = self.cool_down.read(slowly=slowly)
-        if self.report_is_due(reading):
-            waiting, hot, forecast = self.cool_down.outlook()
-            left = self.seconds_to_measure(forecast, hot)
-            where = f"block {reading.hot:.3f} K, plate {reading.cold:.3f} K"
-            self.report(f"{where}: {activity}", None if left is None else waiting + left)
-        return reading
-
-    def report_is_due(self, reading: Reading) -> bool:
-        if due := reading.time >= self._reported_at + _REPORT_INTERVAL:
-            self._reported_at = reading.time
-        return due
-
-    def report(self, activity: str, seconds_left: float | None) -> None:
-        spent = self._reported_at - self.logbook.began
-        self.logbook.progress(spent / (spent + seconds_left) if seconds_left else 0.0, activity, seconds_left)
+        self.progress = Progress(self.logbook)
+        self.cooling = Cooling(self.interlock, self.curves, self.warmest_plate, setpoint)
+        self.cool_down = CoolDown(
+            self.interlock, self.cooling, self.logbook, self.progress, self.seconds_to_measure
+        )
+        self.cool_down.until_it_may_heat(setpoint, hold_base)
 
 
 class AnalyzerProcedure(BenchProcedure):

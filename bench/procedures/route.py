@@ -40,6 +40,7 @@ class Route:
         assumed: Sequence[Visit],
     ) -> None:
         self._targets = dict(enumerate(targets, start=1))
+        self._order = sorted(self._targets, key=None if passes == "up" else self._targets.__getitem__)
         self._passes, self._closure = passes, closure
         thermal = [step for step in steps if isinstance(step, ThermalStep)]
         self._measured = {step.number for step in thermal if step.settled} | {each.number for each in assumed}
@@ -57,13 +58,12 @@ class Route:
 
     def up(self, forecast: Forecast, after: Visit | None = None) -> list[Visit]:
         """All that follows the baseline, or a point of the climb. One that did not settle is left behind."""
-        return self._climb_again(after) if self._descended else self._first_climb(forecast, after)
-
-    def _climb_again(self, after: Visit | None) -> list[Visit]:
+        reached = self._order.index(after.number) + 1 if after else 0
+        if not self._descended:
+            return self._first_climb(forecast, reached)
         again = (self._descended if self._passes == "both" else self._closing()) - self._revisited
-        places = sorted((self._targets[number], number) for number in (*self._missing, *again))
-        reached = (after.target, after.number) if after else (0.0, 0)
-        return [Visit(n, target, "up", again=n in again) for target, n in places if (target, n) > reached]
+        ahead = (number for number in self._order[reached:] if number in again or number in self._missing)
+        return [Visit(number, self._targets[number], "up", again=number in again) for number in ahead]
 
     def _closing(self) -> set[int]:
         """A climb for points that were missed is the chance of a closure, for the price of one hold."""
@@ -75,23 +75,24 @@ class Route:
         on_the_way = [number for number in self._descended if kelvin(number) < top]
         return {max(on_the_way, key=kelvin) if on_the_way else min(self._descended, key=kelvin)}
 
-    def _first_climb(self, forecast: Forecast, after: Visit | None) -> list[Visit]:
-        """As listed, with one return. That is planned afresh, from what is now known of the block."""
-        reached = after.number if after else 0
-        ahead = [number for number in self._missing if number > reached]
+    def _first_climb(self, forecast: Forecast, reached: int) -> list[Visit]:
+        """With one return. That is planned afresh, from what is now known of the block."""
+        numbers = dict(enumerate(self._order, start=1))  # by their places in the climb
+        targets = {place: self._targets[number] for place, number in numbers.items()}
+        ahead = [place for place, number in numbers.items() if place > reached and number in self._missing]
         back = None
-        if self._closure and not self._revisited and (ahead or after):
+        if self._closure and not self._revisited and (ahead or reached):
             usable = {
-                number: target
-                for number, target in self._targets.items()
-                if number in self._measured or (number in ahead and target > forecast.base)
+                place: target
+                for place, target in targets.items()
+                if numbers[place] in self._measured or (place in ahead and target > forecast.base)
             }
             back = plan_return(usable, reached or ahead[0], forecast.seconds_between)
+        showing = [back.to] if back else [] if self._revisited else ahead
         visits = [
-            Visit(n, self._targets[n], "up", shows_stores=back.to == n if back else not self._revisited)
-            for n in ahead
+            Visit(numbers[place], targets[place], "up", shows_stores=place in showing) for place in ahead
         ]
         if back:
-            place = sum(number <= back.after for number in ahead)
-            visits.insert(place, Visit(back.to, self._targets[back.to], "back", True, shows_stores=True))
+            visit = Visit(numbers[back.to], targets[back.to], "back", again=True, shows_stores=True)
+            visits.insert(sum(place <= back.after for place in ahead), visit)
         return visits

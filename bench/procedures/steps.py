@@ -69,12 +69,12 @@ class SteppedProcedure(HeaterProcedure):
     def measure_baseline(self) -> ThermalStep:
         """With no power, the two sensors differ by their offset and by what stray heat does."""
         self.begin(0, "Baseline: waiting for the block to come to rest")
-        reading = lowest = self.cool_down.last
+        reading = lowest = self.cooling.last
         rest = self.new_rest()
         while (
             not (rested := rest.is_long_enough(reading)) and reading.time - lowest.time <= self.step_timeout
         ):
-            reading = self.cool(rest.waiting_for, slowly=rest.is_far)
+            reading = self.cool_down.read(rest.waiting_for, slowly=rest.is_far)
             if reading.hot < _STILL_COOLING * lowest.hot:
                 lowest = reading
         step = replace(self.step_of(rest.rows, settled=rested), diode_a=self._diode)
@@ -92,7 +92,7 @@ class SteppedProcedure(HeaterProcedure):
     def new_rest(self) -> Rest:
         span = max(self.baseline_window, self.shortest_window)
         return Rest(
-            self.curves, self.smallest_heat(self.cool_down.outlook()[2].base), self.baseline_precision, span
+            self.curves, self.smallest_heat(self.cooling.forecast.base), self.baseline_precision, span
         )
 
     @property

@@ -16,7 +16,7 @@ class ThermalProcedure(SteppedProcedure):
 
     def recipe(self) -> None:
         baseline = self.baseline()
-        self._forecast = Forecast(self.curves, baseline.cold_k, self.cool_down.mass)
+        self._forecast = Forecast(self.curves, baseline.cold_k, self.cooling.mass)
         check_powers(self.section, self.powers, self.max_temperature, baseline.cold_k)
         for number, power in self.unfinished(self.powers):
             self.settle_at(number, power, baseline)
@@ -50,11 +50,11 @@ class ThermalProcedure(SteppedProcedure):
             at_block = self.curves.at(reading.hot).conductance
             resolution = self.interlock.resolution(reading.hot)
             state = judge(history, at_plate / at_block, resolution, start.hot)
-            if self.report_is_due(reading):
+            if self.progress.is_due(reading):
                 self._forecast = forecast = weighing.forecast()
                 own = max(self._seconds_at(power, forecast) - (reading.time - start.time), self.settle_window)
                 activity = f"{reading.hot:.3f} K, about {state.to_go:.2g} K to go"
-                self.report(activity, own + self._seconds_after(number, forecast))
+                self.progress.tell(activity, own + self._seconds_after(number, forecast))
             settled = (
                 state.to_go <= max(self.precision * power / at_block, 2 * resolution)
                 and state.window[0, 0] > self.interlock.disturbed_at

@@ -10,10 +10,11 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
 
 import benches
 import campaign
+import cool_downs
 import cryostats
 import thermal_trials
 
-__all__ = ["benches", "campaign", "cryostats", "in_parallel", "scratch", "thermal_trials"]
+__all__ = ["benches", "campaign", "cool_downs", "cryostats", "in_parallel", "scratch", "thermal_trials"]
 
 
 @contextlib.contextmanager

@@ -64,7 +64,9 @@ def test_a_lump_draws_an_exponential_after_a_step():
 def test_ripple_is_taken_out_and_a_wander_is_left_in(hertz):
     time = np.cumsum(np.random.default_rng(1).uniform(0.25, 0.45, 2000))
     wander, phase = 4 + 0.02 * np.sin(time / 60), 2 * np.pi * hertz * time
-    calm, _ = calm_plate(time, wander + 0.1 * np.sin(phase) + 0.03 * np.cos(2 * phase), np.zeros(len(time), bool))
+    calm, _ = calm_plate(
+        time, wander + 0.1 * np.sin(phase) + 0.03 * np.cos(2 * phase), np.zeros(len(time), bool)
+    )
     assert np.std(calm - wander) < 2e-3
 
 
