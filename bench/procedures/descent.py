@@ -18,6 +18,7 @@ from .steps import SteppedProcedure
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
 _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
 _MOSTLY_HEATER = 0.8  # of the warmer points' ratio to theory
+_EASING = 30.0  # seconds by which a climb to a point is slower than full power would make it
 _WATCHED = 150.0  # seconds before and after a hold, in which a falling block is read at the usual pace
 _LAST_BASELINE = 20.0  # times the precision; the fit follows a block that is still cooling
 
@@ -118,7 +119,7 @@ class DescentProcedure(SteppedProcedure):
             for each in down + up
         )
         climb = forecast.seconds_through([forecast.base, *(visit.target for visit in up)], self.max_power)
-        return holds + self.seconds_to_baseline(forecast, hot) + climb
+        return holds + self.seconds_to_baseline(forecast, hot) + climb + _EASING * len(up)
 
     def route(self, assuming: Sequence[Visit] = ()) -> Route:
         return Route(self.temperatures, self.passes, self.closure, self.steps, self.returns, assuming)

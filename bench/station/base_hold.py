@@ -1,13 +1,16 @@
 """Bringing the cold plate to its setpoint before a run begins to measure."""
 
+from collections import deque
 from collections.abc import Callable
+
+import numpy as np
 
 from ...instruments import Clock, ReadingError, Thermometer
 from ...instruments.lakeshore.base_loop import BaseLoop
 from ..errors import MeasurementError, PlanError
 
 _NEAR = 0.05  # kelvin; the baseline waits for the rest
-_READINGS_NEAR = 10  # in a row, so that passing through the setpoint does not count
+_READINGS, _MEANS = 8, 2  # a mean sees through the ripple, and two in a row through a passing swing
 _PATIENCE, _BLIND = 1800.0, 5.0  # seconds to reach the setpoint, and to do without readings
 _POLL = 1.0
 _WARMING = 0.2  # kelvin; a block that starts above max_temperature may only cool
@@ -31,9 +34,9 @@ def hold_base(
     began = last_good = reading.time
     note(f"Base: bringing the cold plate to {loop.setpoint:g} K")
     loop.engage()
-    near = 0
-    while near < _READINGS_NEAR:
-        clock.sleep(_POLL)
+    pace, plates = Pace(clock, _POLL), deque[float](maxlen=_READINGS * _MEANS)
+    while True:
+        pace.wait()
         try:
             plate, reading = loop.read_kelvin(), thermometer.read_temperatures()
         except ReadingError as error:
@@ -48,10 +51,16 @@ def hold_base(
                 "with the base loop on; "
                 "is base.output the cold plate's heater?"
             )
-        near = near + 1 if abs(plate - loop.setpoint) <= _NEAR else 0
-        if not near and reading.time - began > _PATIENCE:
+        plates.append(plate)
+        if len(plates) < _READINGS * _MEANS:
+            continue
+        means = np.reshape(plates, (_MEANS, _READINGS)).mean(axis=1)
+        if np.abs(means - loop.setpoint).max() <= _NEAR:
+            return
+        if reading.time - began > _PATIENCE:
+            plate = float(means.mean())
             remedy = _TOO_COLD if plate < loop.setpoint else "raise base.setpoint, or let it cool"
             raise (PlanError if remedy == _TOO_COLD else MeasurementError)(
-                f"the cold plate is at {plate:g} K after {_PATIENCE / 60:g} min, "
+                f"the cold plate is at {plate:.4g} K after {_PATIENCE / 60:g} min, "
                 f"not {loop.setpoint:g} K; {remedy}"
             )

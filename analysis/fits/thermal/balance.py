@@ -19,7 +19,8 @@ _MOST_PASSES, _SETTLED = 10, 0.05  # they end once the rows' variances change by
 _FIRST_DOUBT, _HEAVY_BLOCK = 0.03, 0.3  # of the power, and kg: what is assumed until the noise is known
 # At the least, as shares. A slow sensor acts as a delay of the power only while heat is linear in T.
 _RAMP_DOUBT, _DELAY_DOUBT, _POWER_NOISE, _OFF_CURVE_DOUBT = 0.01, 0.3, 1e-5, 0.1
-_COASTING_DOUBT = 1e-3
+# The same for the block's own heat in a free fall, which is slow and smooth, and for a row that is unheeded.
+_COASTING_DOUBT, _NO_EVIDENCE = 1e-3, 1e3
 _FINE_STEPS = 4  # in each row, when the stores are followed for the last time
 _LOWEST_KELVIN, _LOWEST_FACTOR = 0.1, 1e-3  # keep a pass that goes astray within the tables
 
@@ -40,7 +41,7 @@ class Balance:
         self._typical = float(np.exp(np.log(points).mean()))
         self._least_power = min(abs(rows.power[each].mean()) for each in firsts) + 1e-9
         self._heating = parasitics.lead_resistance / (record.heater_resistance or np.inf)
-        self._unheeded = rows.lead_in * (1e3 * np.abs(rows.power).max()) ** 2
+        self._unheeded = rows.unheeded * (_NO_EVIDENCE * np.abs(rows.power).max()) ** 2
         self._capacities = terms.block_capacities(*rows.log_range)
         self._enthalpies = [integrated(capacity) for capacity in self._capacities]
         self._factor, self.offset, self._capacity = 1.0, 0.0, _HEAVY_BLOCK * self._capacities[0]
@@ -155,7 +156,7 @@ class Balance:
             self.declared["lead heating"] = self.rows.power * self._heating / 2
 
     def _sources(self) -> list[Source]:
-        """The hot sensor's noise, the cold one's, the power's, the model's on ramps, and between windows."""
+        """The hot sensor's noise, the cold one's, the power's, the model's on ramps, between windows, in falls."""
         rows = self.rows
         storing = np.abs(self.watts(BLOCK))
         ramping = storing * ~rows.coasting + np.abs(self.watts(HIDDEN)) + rows.switching

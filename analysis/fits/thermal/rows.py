@@ -11,6 +11,7 @@ from .noise import Source
 from .record import Log, Means, Record, Window
 
 _NEARLY_AT_REST, _LONGEST_LEAD_IN = 1.25, 600.0  # times the baseline's temperature, and seconds
+_AFTER_A_POINT = 60.0  # seconds
 _NO_POWER = 1e-6  # of the most
 
 
@@ -25,23 +26,36 @@ def _after_cooling(log: Log, windows: Sequence[Window], baselines: Sequence[Wind
     return Log(log.time[start:], log.power[start:], log.cold[start:], log.hot[start:])
 
 
-def _lead_in(log: Means, index: int, windows: Sequence[Window]) -> Flags:
-    """The bins of a cool-down. They show how warm the stores are, but gas and warm shields upset them."""
-    first = min(
-        (window.start for window in windows if window.log == index and window.descending), default=-np.inf
-    )
-    return log.last < first - _LONGEST_LEAD_IN
+def _unheeded(log: Means, windows: Sequence[Window], baselines: Sequence[Window]) -> Flags:
+    """The bins of a cool-down that only show how warm the stores are, and are no evidence themselves.
+
+    Gas and warm shields upset those before its first point. After its last, a large store gives up its heat
+    more abruptly than any model follows; so those count only if no climb comes to show the stores instead.
+    """
+    if not (descent := [window for window in windows if window.descending]):
+        return np.zeros(len(log.first), dtype=bool)
+    early = log.last < min(window.start for window in descent) - _LONGEST_LEAD_IN
+    ended = max(window.end for window in descent)
+    later = [window for window in windows if window.start > ended]
+    if all(window in baselines for window in later):
+        return early
+    return early | ((log.first > ended + _AFTER_A_POINT) & (log.last < min(each.start for each in later)))
 
 
 class Rows:
-    """Means of the readings, as in ``Means``. Wherever a ``capacity`` is asked for, it is the block's."""
+    """Means of the readings, as in ``Means``. Wherever a ``capacity`` is asked for, it is the block's.
+
+    A row is ``coasting`` if the block falls freely in it, on a way down through the points.
+    """
 
     def __init__(self, record: Record) -> None:
         windows = [window for point in (record.baselines, *record.points) for window in point]
         self.logs: list[Means] = []
+        unheeded: list[Flags] = []
         for index, log in enumerate(record.logs):
             own = [each for each in windows if each.log == index]
-            self.logs.append(Means(_after_cooling(log, own, record.baselines), own))
+            self.logs.append(means := Means(_after_cooling(log, own, record.baselines), own))
+            unheeded.append(_unheeded(means, own, record.baselines))
         self._starts = np.cumsum([0] + [len(log.seconds) for log in self.logs])
         self.seconds, self.power, self.cold, self.hot, self.switching, self.cold_variance = (
             np.concatenate([getattr(log, name) for log in self.logs])
@@ -52,9 +66,8 @@ class Rows:
         descents = {window.log for window in windows if window.descending}
         in_descent = np.repeat([index in descents for index in range(len(self.logs))], np.diff(self._starts))
         self.coasting = in_descent & (np.abs(self.power) + self.switching < _NO_POWER * self.power.max())
-        early = [_lead_in(log, index, windows) for index, log in enumerate(self.logs)]
-        self.lead_in = np.concatenate([bins[:-1] for bins in early])
-        kelvin = np.log(np.concatenate([log.bin_hot for log in self.logs])[~np.concatenate(early)])
+        self.unheeded = np.concatenate([bins[:-1] for bins in unheeded])
+        kelvin = np.log(np.concatenate([log.bin_hot for log in self.logs])[~np.concatenate(unheeded)])
         self.log_range = (float(kelvin.min()), float(kelvin.max()))
         self.in_window = np.isin(numbers, np.concatenate([self.of(window) for window in windows]))
 
