@@ -8,6 +8,7 @@ import numpy as np
 from ...instruments import Clock, ReadingError, Thermometer
 from ...instruments.lakeshore.base_loop import BaseLoop
 from ..errors import MeasurementError, PlanError
+from .interlock.pace import Pace
 
 _NEAR = 0.05  # kelvin; the baseline waits for the rest
 _READINGS, _MEANS = 8, 2  # a mean sees through the ripple, and two in a row through a passing swing

@@ -184,7 +184,7 @@ def _balance_warnings(fit: ThermalFit) -> Iterator[str]:
         math.hypot(*(term.u for term in fit.budget if term.name in (STORED_HEAT, NO_CLOSURE))) / fit.factor
     )
     if stored > _POOR_STORAGE:
-        remedy = "set and wait" if fit.closures else "a closure, or a long set and wait,"
+        remedy = "set and wait" if fit.closures else "a closure, both passes, or a long set and wait"
         yield (
             f"heat that may go slowly into screws, epoxy or wires leaves the factor {stored:.1%} in doubt; "
             f"{remedy} is needed to do better"

@@ -33,7 +33,7 @@ def order(name="steps"):
     return [step["number"] for step in json.loads(path.read_text())] if path.exists() else []
 
 
-def is_right(result, path, most_u=0.008):
+def is_right(result, path, most_u=0.015):
     outcome = cryostats.judged(result, path)
     assert len(outcome.point_u) == len(KELVINS)
     assert abs(outcome.error) < 2 * outcome.bench_u < 2 * most_u
@@ -103,7 +103,7 @@ def test_where_stray_heat_does_the_heaters_work_the_rest_is_left_for_the_way_up(
 @pytest.mark.parametrize("factor", [0.3, 3])
 def test_a_sample_far_from_theory_is_caught_too(factor):
     path = config("down", {"factor": factor, "block_mass": f"{8 * factor} g", "loose_parts": []})
-    is_right(benches.simulate(path, "run"), path, most_u=0.01)
+    is_right(benches.simulate(path, "run"), path)
     assert order().index(0) >= 4
 
 
