@@ -109,9 +109,7 @@ def waiting():
         short, long = np.array(list(pool.map(footprint, [0.25, 4.25])))
     daily, (in_wait, by_end) = (long[0] - short[0]) / 4, long[1:] / short[1:]
     print(f"a day's wait: {daily:.1f} MB on disk (allowed 20)")
-    print(
-        f"memory with four days more, over without: {in_wait:.3f} in the wait (allowed 1.02), {by_end:.3f} by the end"
-    )
+    print(f"memory, times more: {in_wait:.3f} in the wait (allowed 1.02), {by_end:.3f} by the end")
     return daily < 20 and in_wait < 1.02
 
 

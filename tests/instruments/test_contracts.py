@@ -181,7 +181,7 @@ def test_the_base_is_held_by_its_own_loop_and_everything_is_put_back(instruments
 
 @pytest.mark.parametrize(
     ("base", "message"),
-    [(models.base(1, 1), "raise base.range"), (models.base(setpoint="4.1 K"), "raise base.setp")],
+    [(models.base(1, 1, "4.6 K"), "raise base.range"), (models.base(setpoint="4.1 K"), "raise base.setp")],
 )
 def test_a_base_that_cannot_be_reached_is_named(base, message):
     with (

@@ -156,7 +156,7 @@ class Balance:
             self.declared["lead heating"] = self.rows.power * self._heating / 2
 
     def _sources(self) -> list[Source]:
-        """The hot sensor's noise, the cold one's, the power's, the model's on ramps, between windows, in falls."""
+        """The noise of the hot sensor, the cold one and the power, and then each doubt of the model."""
         rows = self.rows
         storing = np.abs(self.watts(BLOCK))
         ramping = storing * ~rows.coasting + np.abs(self.watts(HIDDEN)) + rows.switching

@@ -27,6 +27,7 @@ _POWER_MARGIN = 1.02
 _COLD_SURPRISE = 30
 _FAINT_COUNTS = 10  # of the display, by theory; a sample may conduct several times that
 _WARM_START = 0.005  # of the span from the cold plate to the limit; noise must not cross the limit again
+_WARMING = 2.0  # kelvin; a block that is above the limit may only cool
 _LASTING = 10.0  # seconds for which a power has been left alone, as feedback never leaves it
 _SURE_SHARE = 0.25  # of the time since the power rose: the slope will surely keep up for that long
 
@@ -58,7 +59,7 @@ class Interlock:
         self._hot, self._trend, self._cold = FrozenWatch(), Trend(), Stillness()
         self._ceiling: Ceiling | None = None  # from the first power on
         self._asked_at = self._raised_at = -math.inf
-        self._cooling_down, self._lag = True, SLOWEST_LAG
+        self._cooling_down, self._coolest, self._lag = True, math.inf, SLOWEST_LAG
         self._last: Reading | None = None
         self._last_good: float | None = None
         self.heater_ohms = 0.0  # as last read with power on
@@ -204,6 +205,7 @@ class Interlock:
         self._trend.add(reading.time, reading.hot, resolution)
         self._cold.add(reading.cold, self._thermometer.resolution(reading.cold))
         if self._cooling_down:
+            self._coolest = min(self._coolest, reading.hot)
             limit = self.limits.max_temperature
             margin = max(_WARM_START * (limit - reading.cold), self._trend.scatter)
             self._cooling_down = max(reading.hot, reading.cold) > limit - margin
@@ -246,6 +248,11 @@ class Interlock:
         for end, kelvin in (("hot", reading.hot), ("cold", reading.cold)):
             if kelvin > hottest and not self._cooling_down:
                 return f"the {end} sensor reads {kelvin:g} K, above max_temperature, {hottest:g} K"
+        if self._cooling_down and reading.hot > max(self._coolest, reading.cold, hottest) + _WARMING:
+            return (
+                f"the block has warmed from {self._coolest:.4g} K to {reading.hot:.4g} K, above "
+                "max_temperature, with its heater off; is something else heating it?"
+            )
         if reading.power > _POWER_MARGIN * limits.max_power:
             return f"the heater draws {reading.power * 1e3:.4g} mW, above max_power"
         if self.base is not None and reading.cold > self.base + limits.max_base_rise:

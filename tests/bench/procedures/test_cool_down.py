@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from unittest import mock
 
 import benches
 import cool_downs
@@ -13,6 +14,7 @@ from benches import fault
 from cool_downs import Witness
 
 from coldguide.bench import MeasurementError, check, open_bench, replay
+from coldguide.sim.physics.block import Block
 
 LIGHT = {"block_mass": "3 g", "cool_down": "20 min"}
 
@@ -82,6 +84,19 @@ def test_the_limit_is_as_strict_as_ever_once_there_is_power():
     result = benches.simulate(warm({"factor": 0.3}, powers), "run")
     assert "max_temperature" in result.error
     assert readings().query("`Power (W)` > 1e-9")["Hot (K)"].max() < 20.5
+
+
+def test_a_block_that_something_heats_during_the_wait_ends_it():
+    step = Block.step
+
+    def heated(block, seconds, power, *others, **options):
+        """As by a base loop that is wired to the block, once the plate is cold."""
+        return step(block, seconds, power + 0.5 * (others[0] < 5), *others, **options)
+
+    with mock.patch.object(Block, "step", heated):
+        result = benches.simulate(warm({"block_mass": "40 g"}), "run")
+    assert "is something else heating it?" in result.error
+    assert readings()["Hot (K)"].iloc[-1] < readings()["Hot (K)"].min() + 3
 
 
 def curve_to(kelvin):
