@@ -17,6 +17,7 @@ from .steps import SteppedProcedure
 
 _BASELINE_WINDOWS = 3  # the baseline's error is in every point, so it is worth more time than one of them
 _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
+_DESCENT_WAIT = 7.5  # the same, where no closure will show the slower ones
 _MOSTLY_HEATER = 0.8  # of the warmer points' ratio to theory
 _EASING = 30.0  # seconds by which a climb to a point is slower than full power would make it
 _WATCHED = 150.0  # seconds before and after a hold, in which a falling block is read at the usual pace
@@ -72,7 +73,7 @@ class DescentProcedure(SteppedProcedure):
             cooling.last_fall,
             factor * self._theory(cooling.plate, visit.target),
             factor * self._theory(cooling.plate, self.max_temperature),
-            tube_time=self.curves.at(visit.target).tube_time,
+            wait=self.curves.at(visit.target).tube_time + self.wait_at(visit),
             resolution=interlock.resolution(visit.target),
             precision=self.precision,
             window=max(self.settle_window, self.shortest_window),
@@ -129,7 +130,8 @@ class DescentProcedure(SteppedProcedure):
         return "Closure" if visit.way == "back" else f"Step {visit.number} of {len(self.temperatures)}{way}"
 
     def wait_at(self, visit: Visit) -> float:
-        return _CLOSURE_WAIT * self.settle_window * visit.shows_stores
+        windows = _DESCENT_WAIT if visit.way == "down" else _CLOSURE_WAIT
+        return windows * self.settle_window * visit.shows_stores
 
     def ratio(self, step: ThermalStep, offset: float = 0.0) -> float:
         """Of the heater's power to theory, roughly."""

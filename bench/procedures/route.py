@@ -10,6 +10,7 @@ from .regulator.closure import plan_return
 from .regulator.forecast import Forecast
 
 _JUST_PASSED = 1.05  # a ratio of temperatures; to warm the block by so little beats a climb from the base
+_TELLING = 0.6  # of the warmest point's temperature
 _CLEAR_OF_BASE = 1.05  # the same; a block would take too long to come any closer
 
 
@@ -17,7 +18,7 @@ _CLEAR_OF_BASE = 1.05  # the same; a block would take too long to come any close
 class Visit:
     """To the point of that ``number``: on the way ``down``, on the way ``up``, or ``back`` down from a climb.
 
-    It is ``again`` if the point has been measured. If it ``shows_stores``, it waits for the quick ones.
+    It is ``again`` if the point has been measured. If it ``shows_stores``, it waits for them.
     """
 
     number: int
@@ -51,9 +52,16 @@ class Route:
         self._revisited = {step.number for step in returns} | {each.number for each in assumed if each.again}
 
     def down(self, hot: float, base: float) -> list[Visit]:
-        """Those that a block at ``hot`` will pass on its way to the ``base``."""
+        """Those that a block at ``hot`` will pass on its way to the ``base``.
+
+        With no climb to follow, one long hold shows the stores better than the same time spread over all.
+        """
         ahead = [n for n in self._missing if _CLEAR_OF_BASE * base < self._targets[n] < _JUST_PASSED * hot]
-        visits = [Visit(number, self._targets[number], "down") for number in ahead]
+        telling = None
+        if self._passes == "down" and self._closure and ahead:
+            best = _TELLING * max(self._targets.values())
+            telling = min((*ahead, *self._descended), key=lambda number: abs(self._targets[number] - best))
+        visits = [Visit(n, self._targets[n], "down", shows_stores=n == telling) for n in ahead]
         return [] if self._passes == "up" else sorted(visits, key=lambda visit: -visit.target)
 
     def up(self, forecast: Forecast, after: Visit | None = None) -> list[Visit]:

@@ -22,6 +22,7 @@ from manual import blocks_of  # noqa: E402
 
 SOURCES = {
     "thermal.png": "demo/thermal/plot.png",
+    "tutorial-cool-down.png": "rehearsal/cool-down.png",
     "tutorial-trace.png": "rehearsal/trace.png",
     "tutorial-report.png": "report.png",
     "tutorial-loss.png": "loss/plot.png",

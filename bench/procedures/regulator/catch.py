@@ -37,14 +37,14 @@ class Catch:
         expected: float,
         bearable: float,
         *,
-        tube_time: float,
+        wait: float,
         resolution: float,
         precision: float,
         window: float,
     ) -> None:
         times, kelvin = fall.T
         self.target, self._expected, self._bearable = target, expected, bearable
-        self._began, self._wait = float(times[-1]), tube_time
+        self._began, self._wait = float(times[-1]), wait
         self._rate = max(-_slope(times, kelvin), resolution / float(np.ptp(times)))
         last, hot = fall[-_LAST_ROWS:].T
         noise = max(

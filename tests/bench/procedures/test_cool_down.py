@@ -142,7 +142,7 @@ def test_a_script_is_told_if_nothing_cools():
 
 @pytest.mark.parametrize(
     ("passes", "sim", "minutes"),
-    [("up", {"cool_down": None}, 38), ("down", {}, 237), ("both", {}, 270), ("up", {}, 267)],
+    [("up", {"cool_down": None}, 38), ("down", {}, 238), ("both", {}, 270), ("up", {}, 267)],
 )
 def test_check_expects_what_the_reference_run_takes(passes, sim, minutes, cli):
     """The minutes are those of the benchmarks."""

@@ -46,7 +46,7 @@ def test_down_takes_each_point_as_the_block_reaches_it_and_the_baseline_last():
     outcome = is_right(result, path)
     assert (order(), order("returns")) == ([5, 4, 3, 2, 1, 0], [])
     assert result.fit.hot == pytest.approx(KELVINS, rel=0.03)
-    assert outcome.minutes < cool_downs.untouched_minutes(path) + 7
+    assert outcome.minutes < cool_downs.untouched_minutes(path) + 10
     # The heater only checks the fall: it never lifts the block far, nor gives much more than a point needs.
     log = pd.read_csv("run/readings.csv", comment="#")
     assert (log["Hot (K)"] / log["Hot (K)"].cummin()).max() < 1.03
