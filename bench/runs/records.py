@@ -10,6 +10,7 @@ FORMAT_VERSION = 2
 RUNS = Path("runs")  # where a run goes unless it is told otherwise
 CONFIG, MANIFEST, STEPS, RETURNS = "config.toml", "run.json", "steps.json", "returns.json"
 RESULT, TABLE, PLOT, REPORT = "result.json", "result.csv", "plot.png", "report.html"
+SAVED_FIT = "fit.json"  # in place of the manifest, in the folder of a saved fit
 NEWS, STOP = "status.json", "stop.txt"  # only while the run is going
 
 Status = Literal["incomplete", "complete", "aborted", "failed"]

@@ -20,6 +20,7 @@ class RunStatus:
     ``step``, ``hot_k`` and ``cold_k`` are of the last reading, and ``seconds_left`` is for the whole run.
     ``request`` is what the operator must do, and ``guardian`` holds ``guardian.json`` if that stepped in.
     ``error`` says why the run ended early, and ``damage`` which of its files cannot be read.
+    ``saved_fit`` says that it is a fit of existing files, and then ``date`` is when that was saved.
     """
 
     folder: Path
@@ -44,6 +45,7 @@ class RunStatus:
     request: str | None = None
     computer: str | None = None
     updated: str | None = None
+    saved_fit: bool = False
 
     @property
     def running(self) -> bool:

@@ -67,7 +67,10 @@ class LossFactor:
 @type_checked
 @dataclass(frozen=True)
 class LossFit(LossFactor):
-    """The arrays cover the points in the band. ``glitch`` flags those that were left out of the fit."""
+    """The arrays cover the points in the band. ``glitch`` flags those that were left out of the fit.
+
+    It was made with these ``tolerances``. ``temperature`` is None if the conductivity was given.
+    """
 
     section: Section
     out_of_band: int
@@ -75,6 +78,8 @@ class LossFit(LossFactor):
     measured_db: Floats
     theory_db: Floats
     glitch: Flags
+    tolerances: Tolerances = dataclasses.field(default_factory=Tolerances, kw_only=True)
+    temperature: float | None = dataclasses.field(default=None, kw_only=True)
 
 
 @type_checked
@@ -97,7 +102,7 @@ def fit_loss(
     left out unless ``keep_outliers``.
     """
     tolerances = tolerances or Tolerances()
-    if conductivity is not None:
+    if exact := conductivity is not None:
         tolerances = dataclasses.replace(tolerances, conductivity=0.0)
     sweep = as_sweep(sweep) if thru is None else as_sweep(sweep).normalised(thru)
     guide = section.guide
@@ -136,6 +141,8 @@ def fit_loss(
         measured_db=measured,
         theory_db=theory,
         glitch=glitch,
+        tolerances=tolerances,
+        temperature=None if exact else temperature,
     )
 
 

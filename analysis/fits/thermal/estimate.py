@@ -92,6 +92,8 @@ def fit_record(
         offset=offset[0] if offset else None,
         offset_u=offset[1] if offset else None,
         closures=closures,
+        tolerances=tolerances,
+        parasitics=parasitics,
     )
     warnings = (
         *point_warnings(section.material, fit.factor, points, read),

@@ -1,7 +1,7 @@
 """One factor from all the points, with its uncertainty budget."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +64,7 @@ class ThermalFit:
     A fit of raw readings also has the ``stray_heat`` in W, the hot sensor's ``offset`` in K, the standard
     uncertainty of each that was fitted, and its ``closures``. Its ``measured_u`` holds every error but those
     of the sample's sizes and the reference curve; that of ``fit_thermal`` holds noise and settling.
+    ``tolerances`` and ``parasitics`` are those that it was made with.
     """
 
     factor: float
@@ -86,6 +87,8 @@ class ThermalFit:
     offset: float | None = None
     offset_u: float | None = None
     closures: tuple[Closure, ...] = ()
+    tolerances: Tolerances = field(default_factory=Tolerances, kw_only=True)
+    parasitics: Parasitics = field(default_factory=Parasitics, kw_only=True)
 
 
 @type_checked
@@ -153,7 +156,8 @@ def fit_thermal(
         warnings.append(
             trends.describe(material, points.cold, points.hot, residuals, chi_squared, zeroed=bool(baseline))
         )
-    return fit_of(section, points, factor, budget, own_u, chi_squared, warnings)
+    fit = fit_of(section, points, factor, budget, own_u, chi_squared, warnings)
+    return replace(fit, tolerances=tolerances, parasitics=parasitics)
 
 
 def fit_of(
