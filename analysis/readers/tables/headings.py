@@ -9,6 +9,16 @@ from .units import Unit, find_unit
 
 ANY_NAME = ".*"
 _LONGEST_HEADING = 120
+# A solver's label for one of its runs: (Mesh Pass=2), (3) or (run 3).
+_RUN_LABEL = re.compile(r"\s*[(\[][^()\[\]=]*=[^()\[\]]*[)\]]|\s+\((?:run ?|#)?\d+\)", re.IGNORECASE)
+# What stands before the K of uW/K, uW_K, J/mol K or W/(m2 K). In lower case, w, v and k are subscripts.
+_STARTS_A_QUOTIENT = re.compile(
+    r"(?<![^\W_])(?P<above>[WVJK%]|(?i:[mnpuμk][WVJ]|[muμ]K|[mk]?(?:ohms?|Ω)|dB|[kMG]?Hz|ppm))"
+    r"(?:(?:\s*/|[\s_](?i:per)[\s_])[^\[\])]*|[\s_.*·-]+)$"
+)
+_DIVIDES = re.compile(r"(?<![^\W_])(?:(?i:per)[\s_]+|1/)$|[(\[](?![TtfPQRUI]/)[^()\[\]\s]+/$")
+_SUBSCRIPTED = re.compile(r"(?i:[tpq]|temp|temperature)[\s_][^\W_][\s_/]+|[kK][\s_/]+")
+_NEVER_A_TAIL = ("decibels", "level", "loss per length", "magnitude", "real", "imaginary", "angle")
 
 
 @dataclass(frozen=True)
@@ -54,26 +64,59 @@ class Role:
 def readings(heading: str) -> Iterator[Reading]:
     """Every reading, since ``T_c`` may be the cold end or degrees Celsius, and ``(top)`` is no unit."""
     text = unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]).strip().removesuffix("[]").strip()
+    if (unlabelled := _RUN_LABEL.sub("", text).strip()) != text:
+        yield from _readings(unlabelled)
+    yield from _readings(text)
+
+
+def _readings(text: str) -> Iterator[Reading]:
     if text.endswith((")", "]")):
         splits = [(text[: at.start()], text[at.end() : -1]) for at in re.finditer(r"[(\[]", text)]
         for name, inside in splits:
-            if unit := find_unit(inside):
+            if (unit := find_unit(inside)) and not _ends_in_a_numerator(name):
                 yield Reading(_letters(name), unit)
                 return
-        yield from (Reading(_letters(name), stray=inside) for name, inside in splits if inside)
+        whole = ((name, inside) for name, inside in splits if not re.match(r"[^(\[]*[)\]]|$", inside))
+        yield from (Reading(_letters(name), stray=inside) for name, inside in whole)
         if "%" in text:  # it has no letters, so the name alone would hide it
             return
-    for at in re.finditer(r"\s+in\s+|[\s_/,:.-]+", text, re.IGNORECASE):
-        if unit := find_unit(text[at.end() :]):
-            yield Reading(_letters(text[: at.start()]), unit)
-            break
+    if ending := _unit_at_the_end(text):
+        yield ending
     if prefix := re.fullmatch(r"(db|mag|real|re|imag|im)[\s_:(]*((?:s|trc).*)", text, re.IGNORECASE):
         yield Reading(_letters(prefix[2]), find_unit(prefix[1]))
-    if joined := re.fullmatch(r"(.*?[a-z\d])(dBm?|[kMG]?Hz|[muμ]W|m?K)", text):
+    joined = re.fullmatch(r"(.*?[a-z\d])(?<![Pp]er)(dB(?:m|[Pp]er\w+)?|[kMG]?Hz|[muμ]W|m?K)", text)
+    if joined and not ending:
         yield Reading(_letters(joined[1]), find_unit(joined[2]))
     if len(text) > 1 and (unit := find_unit(text)):
         yield Reading("", unit)
     yield Reading(_letters(text))
+
+
+def _ends_in_a_numerator(name: str) -> bool:
+    """As ``G uW/`` does in ``G uW/(K)``."""
+    return bool(name.endswith("/") and _STARTS_A_QUOTIENT.search(name) and not _SUBSCRIPTED.fullmatch(name))
+
+
+def _unit_at_the_end(text: str) -> Reading | None:
+    """The longest ending that is a unit. It is stray if it is only the tail of one, as K is of ``uW/K``."""
+    if find_unit(text) and "/" in text:
+        return None
+    for at in re.finditer(r"\s+in\s+|[\s_/,:.*·-]+", text, re.IGNORECASE):
+        if (unit := find_unit(text[at.end() :])) is None:
+            continue
+        if start := _start_of_longer_unit(text[: at.end()], unit):
+            return Reading(_letters(text[: start.start()]), stray=text[start.start() :].strip("()[]"))
+        return Reading(_letters(text[: at.start()]), unit)
+    return None
+
+
+def _start_of_longer_unit(before: str, tail: Unit) -> re.Match[str] | None:
+    if tail.kind in _NEVER_A_TAIL or _SUBSCRIPTED.fullmatch(before):
+        return None
+    if start := _STARTS_A_QUOTIENT.search(before):
+        above = find_unit(start["above"])
+        return None if above and above.kind == tail.kind else start  # V/mV is a voltage
+    return _DIVIDES.search(before)
 
 
 def _letters(name: str) -> str:
