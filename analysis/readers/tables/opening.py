@@ -36,6 +36,13 @@ def choose_table(parts: Sequence[Part], roles: Sequence[Role], layout: Layout) -
     return Table(*fitting[0])
 
 
+def unused_sheet(parts: Sequence[Part], layout: Layout) -> list[str]:
+    """A warning, if there was nothing for ``--sheet`` to choose from. It may be meant for another file."""
+    if layout.sheet is None or any(part.name for part in parts):
+        return []
+    return [f"--sheet {layout.sheet} was not applied to {parts[0].file}, which has no worksheets or blocks"]
+
+
 def recogniser(roles: Sequence[Role], layout: Layout) -> Recognise:
     named = {str(column).casefold() for column in layout.columns.values() if not str(column).isdigit()}
 
