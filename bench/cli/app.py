@@ -4,6 +4,7 @@ import contextlib
 import errno
 import io
 import json
+import os
 import sys
 import traceback
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ import typer
 
 from .commands import design, fit, measure, report, watch
 from .notify_option import one_address_each, without_addresses
+from .option_warnings import WatchedCommand, watching
 
 # The \b keeps the lines from being joined into a paragraph.
 _EXAMPLES = """\b
@@ -45,6 +47,7 @@ for name, command in watch.COMMANDS.items():
 app.add_typer(fit.app, name="fit")
 for entry in (*app.registered_commands, *fit.app.registered_commands):
     entry.short_help = (entry.callback.__doc__ or "").partition("\n")[0]  # or a long one is cut off
+    entry.cls = WatchedCommand
 
 
 def _show_version(asked: bool) -> None:
@@ -70,8 +73,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows log file cannot hold every character
             stream.reconfigure(errors="backslashreplace")
+    # Our fits use one thread, yet NumPy and SciPy would each reserve 40 MB for every core as they load.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        status = app(arguments or ["--help"], prog_name="coldguide", standalone_mode=False)
+        with watching(arguments):
+            status = app(arguments or ["--help"], prog_name="coldguide", standalone_mode=False)
     except Exception as error:
         status, message = _diagnosis(error)
         _complain(without_addresses(message, arguments), status, as_json="--json" in arguments)

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated, overload
 
 import typer
 
+from .option_warnings import last_of_each
+
 if TYPE_CHECKING:
     from ...analysis import Layout, Material, Waveguide
 
@@ -52,19 +54,27 @@ def waveguide(text: str) -> "Waveguide":
 
 def material(text: str, layout: "Layout | None" = None) -> "Material":
     """A name, or else a file with a k(T) table."""
-    from ...analysis import InputError, get_material, read_material
-    from ...analysis.readers.conductivity import looks_like_a_file
+    from ...analysis import InputError, read_material
 
     with blamed_on("--material"):
-        try:
-            known = get_material(text)
-        except InputError:
-            if not (looks_like_a_file(text) or os.path.isfile(text)):  # noqa: PTH113
-                raise
+        if (known := named_material(text)) is None:
             return read_material(text, layout)
     if layout and (roles := [*layout.columns, *layout.units]):
         raise InputError(f"the role {roles[0]!r} is a k(T) table's, and --material names no file")
     return known
+
+
+def named_material(text: str) -> "Material | None":
+    """None if the text names a file."""
+    from ...analysis import InputError, get_material
+    from ...analysis.readers.conductivity import looks_like_a_file
+
+    try:
+        return get_material(text)
+    except InputError:
+        if not (looks_like_a_file(text) or os.path.isfile(text)):  # noqa: PTH113
+            raise
+        return None
 
 
 def tolerances(texts: list[str] | None) -> dict[str, float]:
@@ -72,8 +82,10 @@ def tolerances(texts: list[str] | None) -> dict[str, float]:
         return {}
     from ..config.tolerances import parse_tolerances
 
+    pairs = ((name.replace("-", "_"), value) for name, value in _pairs("--tolerance", texts, "length=0.05mm"))
+    given = last_of_each("--tolerance", pairs)
     with blamed_on("--tolerance"):
-        return parse_tolerances(texts)
+        return parse_tolerances(given)
 
 
 def layouts(columns: list[str] | None, units: list[str] | None, sheet: str | None) -> "tuple[Layout, Layout]":
@@ -81,7 +93,10 @@ def layouts(columns: list[str] | None, units: list[str] | None, sheet: str | Non
     from ...analysis import Layout
     from ...analysis.readers.conductivity import MATERIAL_ROLES
 
-    pairs = [_pairs("--column", columns), _pairs("--unit", units)]
+    pairs = [
+        last_of_each(option, ((role.lower(), value) for role, value in _pairs(option, texts, example)))
+        for option, texts, example in [("--column", columns, "hot=2"), ("--unit", units, "power=mW")]
+    ]
 
     def layout(*, of_material: bool) -> Layout:
         own = [{k: v for k, v in each.items() if (k in MATERIAL_ROLES) == of_material} for each in pairs]
@@ -90,17 +105,16 @@ def layouts(columns: list[str] | None, units: list[str] | None, sheet: str | Non
     return layout(of_material=False), layout(of_material=True)
 
 
-def _pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+def _pairs(option: str, texts: list[str] | None, example: str) -> Iterator[tuple[str, str]]:
     from ...analysis import InputError
 
-    pairs = {}
     for text in texts or []:
-        role, _, value = (part.strip() for part in text.partition("="))
-        if not value or role.lower() in pairs:
-            example = "hot=2" if option == "--column" else "power=mW"
-            raise InputError(f"{option}: cannot use {text!r}; give each role once, as in {option} {example}")
-        pairs[role.lower()] = value
-    return pairs
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not value:
+            raise InputError(
+                f"{option}: cannot use {text!r}; give a name and a value, as in {option} {example}"
+            )
+        yield name, value
 
 
 @contextlib.contextmanager

@@ -1,6 +1,6 @@
 """The ``[tolerances]`` table, and the same values as typed on the command line."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Annotated
 
 from pydantic import Field, ValidationError
@@ -28,15 +28,9 @@ class TolerancesTable(Table):
         return self.model_dump(exclude_none=True)
 
 
-def parse_tolerances(pairs: Iterable[str]) -> dict[str, float]:
-    """Arguments for ``Tolerances``, from texts such as ``length=0.05mm``."""
-    values = {}
-    for pair in pairs:
-        name, _, value = (part.strip() for part in pair.partition("="))
-        if not value or (name := name.replace("-", "_")) in values:
-            raise InputError(f"cannot use {pair!r}; give each name once, as in length=0.05mm")
-        values[name] = value
+def parse_tolerances(texts: Mapping[str, str]) -> dict[str, float]:
+    """Arguments for ``Tolerances``, from texts such as ``0.05mm``."""
     try:
-        return TolerancesTable.model_validate(values).given
+        return TolerancesTable.model_validate(dict(texts)).given
     except ValidationError as error:
         raise InputError(first_fault(error)) from None
