@@ -1,6 +1,7 @@
 """Files that a config names. A run folder keeps a copy of each, so that it stands alone."""
 
 import hashlib
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +9,8 @@ from typing import Annotated
 
 from pydantic import PlainValidator, ValidationInfo
 
-from ...analysis import InputError
+from ...analysis import InputError, Material
+from .limits import limits_for
 
 
 @dataclass
@@ -17,22 +19,30 @@ class Attachments:
 
     ``found`` maps each file's place in a run folder to where it is now. A config that is read
     ``for_analysis`` will drive no instruments, so no plug-in is looked for or loaded.
+    ``materials`` are the k(T) tables that were read, each once however many leads name it.
     """
 
     folder: Path
     stored: bool = False
     for_analysis: bool = False
     found: dict[Path, Path] = field(default_factory=dict)
+    materials: dict[Path, Material] = field(default_factory=dict)
 
     def locate(self, text: str) -> Path:
         digest = hashlib.sha256(text.encode()).hexdigest()[:8]
         copy = Path("files", digest, re.split(r"[/\\:]", text)[-1])
         path = self.folder / copy
-        if not (self.stored or path.is_file()):
-            path = self.folder / Path(text).expanduser()
-        if not path.is_file():
+        # Where Path raises for a name that is too long, or an unknown user's home, these do not.
+        if not (self.stored or os.path.isfile(path)):  # noqa: PTH113
+            path = self.folder / os.path.expanduser(text)  # noqa: PTH111
+        if not os.path.isfile(path):  # noqa: PTH113
             raise InputError(f"there is no file {path}")
         self.found[copy] = path
+        most = limits_for(stored=self.stored).attached_size
+        if sum(each.stat().st_size for each in self.found.values()) > most:
+            raise InputError(
+                f"with {path}, the config's files are over the limit of {most / 1e6:g} MB in all"
+            )
         return path
 
 

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from ...analysis import InputError
 from ...analysis.readers.text import read_text
 from .attachments import Attachments, ConfigText
+from .limits import NEW, limits_for, parse_toml, require_small
 from .schema import Amendments, Config
 from .table import Table, first_fault
 
@@ -20,6 +21,7 @@ _MAY_NAME_FILES = ("material", "leads")
 
 def load_config(path: Path, *, stored: bool = False) -> tuple[Config, ConfigText]:
     """The config, and the text that it was read from. ``stored`` says that it is a run folder's."""
+    require_small(path, limits_for(stored=stored))
     return parse_config(read_text(path), path, stored=stored)
 
 
@@ -27,7 +29,8 @@ def parse_config(source: str, path: Path, *, stored: bool = False) -> tuple[Conf
     """The same, for a text that stands for the file at ``path``."""
     text = ConfigText(source)
     text.attachments = Attachments(path.parent, stored, for_analysis=stored)
-    return _validated(Config, _parsed(source, path), path, text.attachments), text
+    data = parse_toml(source, path, limits_for(stored=stored))
+    return _validated(Config, data, path, text.attachments), text
 
 
 def edited(text: str, path: Path, changes: Mapping[tuple[str, str], object]) -> tuple[Config, ConfigText]:
@@ -46,7 +49,8 @@ def amended(config: Config, text: str, path: Path) -> Config:
 
     That is a whole config, or has only some keys of those tables, and then the others stay as they were.
     """
-    changes, attachments = _parsed(read_text(path), path), Attachments(path.parent, for_analysis=True)
+    require_small(path, NEW)
+    changes, attachments = parse_toml(read_text(path), path), Attachments(path.parent, for_analysis=True)
     if not changes:
         raise InputError(f"{path} has no [sample], [parasitics] or [tolerances]")
     if not set(changes) <= set(Amendments.model_fields):
@@ -66,13 +70,6 @@ def amended(config: Config, text: str, path: Path) -> Config:
         table = getattr(_validated(Amendments, {name: merged}, path, attachments), name)
         tables[name] = table.model_copy(update={key: read[key] for key in read if key not in keys})
     return config.model_copy(update=tables)
-
-
-def _parsed(source: str, path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(source)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
 
 
 def _validated(model: type[Model], data: dict[str, Any], path: Path, attachments: Attachments) -> Model:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from ...analysis.errors import InputError, suggestion
+from .limits import shortened
 from .units import parse_quantity
 
 
@@ -25,6 +26,7 @@ class Table(BaseModel):
 def first_fault(error: ValidationError) -> str:
     fault = error.errors()[0]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"])[1:]
+    key = shortened(key)
     if fault["type"] == "missing":
         return f"{key} is missing"
     return f"{key}: {_cause(fault)}" if key else _cause(fault)

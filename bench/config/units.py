@@ -6,8 +6,10 @@ import re
 import pint
 
 from ...analysis import InputError, Waveguide, get_waveguide
+from .limits import shortened
 
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
+_LONGEST = 100  # characters, since a pattern may try every way to split a text
 # For each unit that values are converted to: what it measures, and an example.
 _KINDS = {
     "m": ("a length", "23 mm"),
@@ -40,7 +42,7 @@ def parse_quantity(text: object, unit: str) -> float:
     A percentage is returned as a fraction, and a drift in dB/s.
     """
     kind, example = _KINDS[unit]
-    match = re.fullmatch(rf"\s*({_NUMBER})\s*((?:[^\W\d]|[%°/\"]){{0,20}}(?:\^?2|²)?)\s*", str(text))
+    match = re.fullmatch(rf"({_NUMBER}) ?((?:[^\W\d]|[%°/\"]){{0,20}}(?:\^?2|²)?)", _brief(text))
     if match and not match[2]:
         raise InputError(f'{text!r} has no unit; give {kind} such as "{example}"')
     value = _converted(float(match[1]), _SPELLINGS.get(match[2], match[2]), unit) if match else None
@@ -51,16 +53,24 @@ def parse_quantity(text: object, unit: str) -> float:
 
 def parse_waveguide(text: object) -> Waveguide:
     """A standard name, or inner sizes such as ``2.54x1.27mm``."""
-    pattern = rf"\s*({_NUMBER})\s*([^\sx\u00d7*]*)\s*[x\u00d7*]\s*({_NUMBER})\s*(\S*)\s*"
-    if not (sizes := re.fullmatch(pattern, str(text), re.IGNORECASE)):
+    pattern = rf"({_NUMBER}) ?([^ x\u00d7*]*) ?[x\u00d7*] ?({_NUMBER}) ?(\S*)"
+    if not (sizes := re.fullmatch(pattern, _brief(text), re.IGNORECASE)):
         return get_waveguide(str(text))
     a, a_unit, b, unit = sizes.groups()
     return Waveguide.from_sizes(parse_quantity(a + (a_unit or unit), "m"), parse_quantity(b + unit, "m"))
 
 
+def _brief(text: object) -> str:
+    if len(words := " ".join(str(text).split())) > _LONGEST:
+        raise InputError(f"{shortened(words, 40)!r} is over the limit of {_LONGEST} characters")
+    return words
+
+
 def _converted(number: float, given: str, unit: str) -> float | None:
     if unit in _VERBATIM:
         return number * _VERBATIM[unit] if given == unit else None
+    if re.search("[⁰¹²³⁴-⁹]{2}", given):  # Pint would raise 3600 s to any such power, digit by digit
+        return None
     try:
         value = pint.Quantity(number, re.sub(r"\^?2$", "**2", given)).m_as(unit)
     except Exception:  # Pint's parser raises many kinds of error, not all of them its own
