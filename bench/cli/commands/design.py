@@ -62,6 +62,7 @@ def design(
     from ....analysis import ThermalBreak
     from ...actions import design as action
     from .. import design_options as parse
+    from .. import unused_options
     from ..printing.design import show_design
     from ..printing.terminal import show_json
 
@@ -89,6 +90,8 @@ def design(
         max_loss_db=quantity("--max-loss", max_loss, "dB"),
         measured=measured or (),
     )
+    unused_options.without_a_table(material)
+    unused_options.in_design(link, measured or ())
     if plot:
         from ...report.plots.files import save_figure
 

@@ -46,6 +46,7 @@ def run(
     """
     from ...actions.fit import fit_run
     from ...report.export import export_run
+    from .. import unused_options
     from ..outputs import protect
     from ..printing.runs import show_run
     from ..printing.terminal import show_json
@@ -62,6 +63,8 @@ def run(
         config=config,
         **loss_options.given(),
     )
+    unused_options.without_a_table(material)
+    unused_options.in_fit(result.fit, tolerances)
     protect([output.plot, *(exports or [])], [material, config, *result.run.iterdir()])
     protect([output.report], [material, config])
     for path in exports or []:
@@ -107,6 +110,7 @@ def loss(
     Example: coldguide fit loss sample.s2p --thru thru.s2p --waveguide WR-28 --length 100mm
     """
     from ....analysis import InputError, Section, Tolerances, fit_loss, read_sweep
+    from .. import unused_options
     from ..outputs import Outputs, finish_fit, finish_lengths
 
     thrus = thrus or []
@@ -125,6 +129,7 @@ def loss(
     for file, section, sweep, thru in zip(files, sections, sweeps, itertools.cycle(references or [None])):
         with options.blamed_on(str(file)) if len(files) > 1 else contextlib.nullcontext():
             fits.append(fit_loss(section, sweep, thru=thru, tolerances=declared, **settings))
+    unused_options.in_fit(fits[0], tolerances)
     origin = [text for sweep in (*sweeps, *references) for text in sweep.origin]
     if len(fits) == 1:
         finish_fit(fits[0], sections[0], files[0].name, origin, outputs)
@@ -153,6 +158,7 @@ def lengths(
     """
     from ....analysis import InputError, LossFit
     from ...actions.fit import fit_run
+    from .. import unused_options
     from ..outputs import Outputs, finish_lengths
 
     if corrected:
@@ -171,6 +177,7 @@ def lengths(
             raise InputError(f"{folder} is a thermal run; only loss runs are fitted as several lengths")
         fits.append(dataclasses.replace(result.fit, warnings=result.warnings))
         labels += result.labels
+        unused_options.in_fit(result.fit, tolerances)
     outputs = Outputs([], output, inputs=[file for run in runs for file in run.iterdir()])
     finish_lengths(fits, runs, [], outputs, list(dict.fromkeys(labels)))
 
@@ -202,6 +209,7 @@ def thermal(
     Example: coldguide fit thermal steps.csv --waveguide WR-22 --length 23mm --cold 4K
     """
     from ....analysis import Section, Tolerances, read_heater_log, read_sensor_curve
+    from .. import unused_options
     from ..outputs import Outputs, finish_fit
 
     outputs = Outputs(exports or [], output, inputs=[file, material, hot_curve, cold_curve])
@@ -221,6 +229,7 @@ def thermal(
         cold_curve=read_sensor_curve(cold_curve) if cold_curve else None,
     )
     fit = steps.fit(section, tolerances=Tolerances(**options.tolerances(tolerances)))
+    unused_options.in_fit(fit, tolerances)
     finish_fit(fit, section, file.name, steps.origin, outputs)
 
 

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..notify_option import Notify, NotifyTest, courier_for
+from ..option_warnings import warn_if_given
 from ..options import Json, RunFolder
 
 Config = Annotated[Path, typer.Argument(metavar="CONFIG", help="A TOML file that describes one measurement.")]
@@ -79,6 +80,8 @@ def check(
 
     if not (config or notify):
         raise InputError("Missing argument 'CONFIG'. (see `coldguide check --help`)")
+    if not config:
+        warn_if_given(["--sim"], "there is no config to check")
     with courier_for(notify) as courier:
         result = action.check(config, simulate=sim) if config else None
         deliveries = send_test(courier) if notify else []

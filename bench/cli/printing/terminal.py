@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from ...text import printable
+from ..option_warnings import with_option_warnings
 
 
 def line(text: str = "") -> None:
@@ -21,7 +22,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 
 def show_json(data: object) -> None:
-    print(json.dumps(data, indent=2))
+    print(json.dumps(with_option_warnings(data), indent=2))
 
 
 def table(
