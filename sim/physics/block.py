@@ -8,6 +8,7 @@ from scipy.constants import Stefan_Boltzmann
 
 from ...analysis import Parasitics, Section
 from . import diode
+from .bundle import Bundle
 from .properties import KELVIN, conductivity, integrated, interpolate, specific_heat
 from .rod import GRADED, Rod
 from .settings import LoosePart, Metal
@@ -17,6 +18,7 @@ _LONGEST_STEP = 2.0
 _LARGEST_RISE = 0.02  # of the block's temperature, in one step
 _SLIGHT = 1e-5  # of the block's temperature: under half the noise of the quietest sensor
 _ROOM = 300.0
+_FEW_LEADS = 8  # more kinds than this step faster as a bundle
 
 
 class Block:
@@ -49,6 +51,7 @@ class Block:
             joints=(paths.cold_joint, paths.hot_joint),
             joint_exponent=paths.joint_exponent,
         )
+        many = len(paths.leads) > _FEW_LEADS
         self._rods = [sample] + [
             Rod(
                 conductivity(lead.material),
@@ -58,11 +61,15 @@ class Block:
                 slices=GRADED,
                 metal=lead_metal,
             )
-            for lead in paths.leads
+            for lead in (paths.leads[:1] if many else paths.leads)
+        ]
+        self._to_plate = [
+            *self._rods,
+            *([Bundle(paths.leads[1:], (base, first), lead_metal)] if many else []),
         ]
         self._stores = [Store(part, first) for part in loose_parts]
-        self._attached = [*self._rods, *self._stores]
-        capacity = mass * specific_heat("copper") + sum(rod.end_capacity for rod in self._rods)
+        self._attached = [*self._to_plate, *self._stores]
+        capacity = mass * specific_heat("copper") + sum(rod.end_capacity for rod in self._to_plate)
         self._capacity: list[float] = capacity.tolist()
         self._enthalpies = integrated(capacity)
         self._enthalpy = interpolate(first, KELVIN, self._enthalpies)
@@ -80,7 +87,7 @@ class Block:
     def load(self) -> tuple[float, float]:
         """The watts that reach the cold plate, and the most that they fall for each kelvin that it warms."""
         watts = per_kelvin = 0.0
-        for rod in self._rods:
+        for rod in self._to_plate:
             watts, per_kelvin = watts + rod.outflow, per_kelvin + rod.base_conductance
         return watts, per_kelvin
 
@@ -115,7 +122,7 @@ class Block:
             net += undelivered * fading * self._heater_lag / seconds
             self._delivered -= undelivered * fading
         net, self._taken = net + self._taken / seconds, 0.0
-        for rod, gain in zip(self._rods, gains, strict=True):
+        for rod, gain in zip(self._to_plate, gains, strict=True):
             flow, per_kelvin = rod.demand(seconds, base, before, gain)
             net, stiffness = net - flow, stiffness + per_kelvin
         for store in self._stores:
@@ -151,7 +158,7 @@ class Block:
     def _sources(self, amps: float) -> tuple[list[list[float] | None], float, float]:
         """The watts that each rod's nodes gain, those that the block gains, and their fall per kelvin."""
         paths = self._paths
-        gains: list[list[float] | None] = [None] * len(self._rods)
+        gains: list[list[float] | None] = [None] * len(self._to_plate)
         watts, per_kelvin = paths.stray_heat or 0.0, 0.0
         if paths.diode_current:
             watts += paths.diode_current * diode.volts(self.kelvin)

@@ -18,6 +18,7 @@ from .stores import Store, loose_part, storing
 
 SAMPLE, OFFSET, STRAY = "sample", "offset", "stray"
 BLOCK, DELAY, LEADS, HIDDEN = "block", "delay", "leads", "hidden"
+_LEADS_AT_ONCE = 16  # each takes memory for every node at every step
 
 _KNOT_SPACING = 0.25  # of the block's heat capacity, in e-folds of temperature
 _LOOSE_TIMES = 8.0 * 2.0 ** np.arange(10)  # seconds
@@ -184,7 +185,7 @@ def store_terms(
         for name, exponent in _LOOSE_KINDS
     ]
 
-    def drawn(log: Means, block: Floats) -> Floats:
+    def drawn(log: Means, block: Floats, first: int) -> Floats:
         wires = [
             Store(
                 _conductance(lead.material, lead.area, lead.length),
@@ -192,14 +193,16 @@ def store_terms(
                 rod=True,
                 heated=None if index else heating * np.maximum(log.power, 0.0),
             )
-            for index, lead in enumerate(leads)
+            for index, lead in enumerate(leads[first : first + _LEADS_AT_ONCE], first)
             for capacity in by_volume
         ]
-        return storing([*loose, sample, *wires], log.seconds, log.cold, block, steps)
+        return storing(wires if first else [*loose, sample, *wires], log.seconds, log.cold, block, steps)
 
-    hidden, in_tube, wires = np.hsplit(
-        np.vstack(list(map(drawn, logs, blocks))), [len(loose), len(loose) + 1]
-    )
+    batches = [
+        np.vstack([drawn(log, block, first) for log, block in zip(logs, blocks, strict=True)])
+        for first in range(0, len(leads) or 1, _LEADS_AT_ONCE)
+    ]
+    hidden, in_tube, wires = np.hsplit(np.hstack(batches), [len(loose), len(loose) + 1])
     # An alloy stores heat somewhere between steel's way and copper's.
     as_steel, as_copper = wires[:, 0::2].sum(axis=1), wires[:, 1::2].sum(axis=1)
     expected = {BLOCK: in_tube[:, 0], LEADS: (as_steel + as_copper) / 2}
