@@ -8,7 +8,9 @@ from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
+from ...analysis import InputError
 from ..config.attachments import ConfigText
+from ..config.limits import parse_toml
 from ..config.loading import edited, load_config
 from ..config.schema import Config
 
@@ -66,8 +68,8 @@ def _as_value(entry: Entry, text: str) -> object:
     if entry.is_list:
         return [part.strip() for part in text.split(",") if part.strip()]
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+        return parse_toml(f"value = {text}", "the value")["value"]
+    except InputError:
         return text
 
 
