@@ -1,7 +1,10 @@
 """The points of a raw heater log: where the block came to rest at one power, or was held."""
 
 import dataclasses
+import itertools
 import math
+from bisect import bisect_right
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,8 +29,13 @@ _SAME_LEVEL = 0.01  # of the rise
 _FULL = 0.9  # of the highest power
 
 
-def steady_steps(*, time: Floats, power: Floats, cold: Floats, hot: Floats) -> HeaterSteps:
-    """The mean of the end of each point, with the whole record for its fit. Time ascends, in seconds."""
+def steady_steps(
+    *, time: Floats, power: Floats, cold: Floats, hot: Floats, restarts: Sequence[float] = ()
+) -> HeaterSteps:
+    """The mean of the end of each point, with the whole record for its fit. Time ascends, in seconds.
+
+    ``restarts`` are the times of rows before which the logger had stopped, for nobody knows how long.
+    """
     if len(time) < FEWEST_ROWS or time[-1] <= time[0]:
         raise InputError(f"a raw log needs at least {FEWEST_ROWS} rows, and a time that advances")
     (calm, cold, hot), spikes = zip(*map(without_spikes, (power, cold, hot)), strict=True)
@@ -59,7 +67,7 @@ def steady_steps(*, time: Floats, power: Floats, cold: Floats, hot: Floats) -> H
     if not (points := _with_returns(stepped, held)):
         raise InputError("; ".join(["no heated step is steady", *notes[-1:]]))
     rests = [hold for hold in steady if hold in zeros] or (zeros[:1] if held else [])
-    return _as_steps(log, points, rests, notes)
+    return _as_steps(log, points, rests, notes, restarts)
 
 
 def _judged(stretches: list[Hold], held: list[Hold]) -> tuple[list[Hold], list[str | None]]:
@@ -75,9 +83,20 @@ def _judged(stretches: list[Hold], held: list[Hold]) -> tuple[list[Hold], list[s
     return zeros, [why_unsteady(*each) for each in zip(stretches, rises, heated, strict=False)]
 
 
-def _as_steps(log: Log, points: list[list[Hold]], rests: list[Hold], notes: list[str]) -> HeaterSteps:
+def _as_steps(
+    log: Log, points: list[list[Hold]], rests: list[Hold], notes: list[str], restarts: Sequence[float]
+) -> HeaterSteps:
+    starts = _unbroken_starts(log, restarts, [*rests, *itertools.chain(*points)])
+    logs = [
+        Log(*(values[start:end] for values in (log.time, log.power, log.cold, log.hot)))
+        for start, end in itertools.pairwise([*starts, len(log.time)])
+    ]
+
     def windows(visits: list[Hold]) -> list[Window]:
-        return [Window(0, *log.time[each.last][[0, -1]].tolist()) for each in visits]
+        return [
+            Window(bisect_right(starts, each.last.start) - 1, *log.time[each.last][[0, -1]].tolist())
+            for each in visits
+        ]
 
     means = [*rests, *(first for first, *_ in points)]
     columns = np.array(
@@ -88,7 +107,17 @@ def _as_steps(log: Log, points: list[list[Hold]], rests: list[Hold], notes: list
         origin.append("it has no rest without power, so stray heat and offset were taken as zero")
     # What is said of the offset is left to the fit of the record, which tells it from stray heat.
     steps = dataclasses.replace(less_offset(*columns.T)[0], origin=tuple(origin), notes=tuple(notes))
-    return with_record(steps, Record([log], [windows(visits) for visits in points], windows(rests)))
+    return with_record(steps, Record(logs, [windows(visits) for visits in points], windows(rests)))
+
+
+def _unbroken_starts(log: Log, restarts: Sequence[float], holds: list[Hold]) -> list[int]:
+    """The rows at which the energy balance begins anew. A stop within a steady stretch does not matter."""
+    starts = [0]
+    for row in np.searchsorted(log.time, restarts).tolist():
+        steady = any(hold.last.start < row < hold.last.stop for hold in holds)
+        if not steady and starts[-1] + FEWEST_ROWS <= row <= len(log.time) - FEWEST_ROWS:
+            starts.append(row)
+    return starts
 
 
 def _held(log: Log) -> list[Hold]:

@@ -11,12 +11,24 @@ from ..errors import InputError
 from ..theory.curves import Curve
 from ..theory.materials import Material
 from ..type_checks import type_checked
-from .tables.columns import Columns
+from .tables.columns import Columns, Rows
 from .tables.headings import ANY_NAME, Role
 from .tables.layout import Layout
 from .tables.opening import choose_table, read_parts
+from .tables.table import Part, Table
 
-_TEMPERATURE = Role("temperature", ("temperature",), ("t|temp|temperature|temperatur",), ANY_NAME, usual="K")
+_T = "(t|temp|temperature|temperatur)"
+_TEMPERATURE = Role(
+    "temperature",
+    ("temperature",),
+    (
+        _T,
+        f"{_T}(bar|mean|avg|ave?|average|mid|m)|(mean|avg|average|mid)(sample)?{_T}",
+        f"sample{_T}|{_T}sample",
+    ),
+    vague=f"(?!.*(delta|δ|diff|rise|err|sigma|std|unc)|[d?]t){ANY_NAME}",
+    usual="K",
+)
 _CONDUCTIVITY = Role(
     "conductivity",
     ("conductivity",),
@@ -24,6 +36,8 @@ _CONDUCTIVITY = Role(
     vague=ANY_NAME,
 )
 MATERIAL_ROLES = (_TEMPERATURE.name, _CONDUCTIVITY.name)
+_FIELD = re.compile(r"(magnetic )?field *[(\[](oe|t)[)\]]", re.IGNORECASE)
+_SAME_FIELD = 0.01  # tesla
 _MOST_POINTS = 100_000
 _USABLE = (1e-12, 1e12)
 
@@ -41,13 +55,8 @@ def read_material(path: str | PathLike[str], layout: Layout | None = None) -> Ma
     """
     path, layout = Path(path), layout or Layout()
     layout.require_roles(MATERIAL_ROLES)
-    parts, roles = read_parts(path), (_TEMPERATURE, _CONDUCTIVITY)
-    try:  # one --sheet serves all of a command's files, so it counts here only where it is needed
-        table = choose_table(parts, roles, dataclasses.replace(layout, sheet=None))
-    except InputError:
-        table = choose_table(parts, roles, layout)
-    columns = Columns(table, layout)
-    rows = columns.read([columns.require(role) for role in roles])
+    rows = _rows(read_parts(path), layout)
+    rows = _at_lowest_field(_without_failed_points(rows))
     for role in MATERIAL_ROLES:
         rows.require(role, rows[role] > _USABLE[0], "is not above zero")
         rows.require(role, rows[role] < _USABLE[1], "is too large")
@@ -59,7 +68,7 @@ def read_material(path: str | PathLike[str], layout: Layout | None = None) -> Ma
     k = np.bincount(point, rows["conductivity"]) / np.bincount(point)
     if repeats := len(point) - len(kelvin):
         rows.notes.append(f"{repeats} rows repeat a temperature, and were averaged")
-    source = "; ".join(filter(None, [table.shape.title[:250], rows.origin, *rows.notes]))
+    source = "; ".join(filter(None, [_title(rows.table)[:250], rows.origin, *rows.notes]))
     curve = Curve(
         f"thermal conductivity of {path.name}",
         source,
@@ -69,3 +78,54 @@ def read_material(path: str | PathLike[str], layout: Layout | None = None) -> Ma
         corners=tuple(kelvin.tolist()),
     )
     return Material(str(path), path.name, {"thermal_conductivity": curve})
+
+
+def _rows(parts: list[Part], layout: Layout) -> Rows:
+    def read(layout: Layout) -> Rows:
+        roles = (_TEMPERATURE, _CONDUCTIVITY)
+        columns = Columns(choose_table(parts, roles, layout), layout)
+        return columns.read([columns.require(role) for role in roles])
+
+    try:
+        return read(layout)
+    except InputError as error:
+        if layout.sheet is None:
+            raise
+        try:  # one --sheet serves all of a command's files, so it may be meant for another
+            rows = read(dataclasses.replace(layout, sheet=None))
+        except InputError:
+            raise error from None
+    rows.notes.append(f"--sheet {layout.sheet} names no k(T) table in this file, and was not used for it")
+    return rows
+
+
+def _is_ppms(table: Table) -> bool:
+    """Quantum Design's files have a ``[Header]`` and then their ``[Data]``."""
+    return "[data]" in table.preamble.lower()
+
+
+def _title(table: Table) -> str:
+    if not _is_ppms(table):
+        return table.shape.title
+    lines = (line for line in table.preamble.splitlines() if line.startswith("TITLE"))
+    return " ".join(["PPMS", next(lines, "").removeprefix("TITLE").strip(",;\t ")]).strip()
+
+
+def _without_failed_points(rows: Rows) -> Rows:
+    """A PPMS writes zero or less where its fit of a heat pulse failed."""
+    good = rows["conductivity"] > 0
+    if not _is_ppms(rows.table) or not good.any():
+        return rows
+    return rows.keeping(good, "whose conductivity is not above zero")
+
+
+def _at_lowest_field(rows: Rows) -> Rows:
+    """Sweeps in several magnetic fields are several curves."""
+    for at, heading in enumerate(rows.table.headings):
+        if named := _FIELD.fullmatch(heading):
+            tesla = np.abs(rows.table.numbers(at)[rows.index]) * (1e-4 if named[2].lower() == "oe" else 1)
+            if (known := np.isfinite(tesla)).any():
+                lowest = tesla[known].min()
+                higher = known & (tesla > lowest + _SAME_FIELD)
+                return rows.keeping(~higher, f"in a magnetic field above the lowest, {lowest:.3g} T")
+    return rows

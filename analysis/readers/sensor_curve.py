@@ -1,8 +1,8 @@
-"""Lake Shore ``.340`` calibration curves: from a sensor's ohms or volts to kelvin."""
+"""Calibration curves: from a sensor's ohms or volts to kelvin."""
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -13,7 +13,10 @@ from numpy.typing import ArrayLike
 from ..arrays import Flags, Floats
 from ..errors import InputError
 from ..type_checks import type_checked
-from .text import read_text
+from .calibration_spline import smooth_curve
+from .calibration_table import calibration_rows
+from .tables.opening import read_parts
+from .tables.table import Part
 
 _MILLIVOLTS, _VOLTS, _OHMS, _LOG_OHMS = "1234"
 _HEADER = re.compile(r"([a-z][a-z ]*?)\s*:\s*(.*)", re.IGNORECASE)
@@ -23,13 +26,17 @@ _ROUNDING = 1e-12  # so that the logarithm of an end point is still on the curve
 @type_checked
 @dataclass(frozen=True, eq=False)
 class SensorCurve:
-    """``breakpoints`` ascend, in ``unit`` or in its base-10 logarithm; ``temperatures`` are in kelvin."""
+    """``breakpoints`` ascend, in ``unit`` or in its base-10 logarithm; ``temperatures`` are in kelvin.
+
+    ``sparse`` lists the spans, in kelvin, in which a calibration had too few points to settle the curve.
+    """
 
     name: str
     unit: Literal["ohm", "V"]
     logarithmic: bool
     breakpoints: Floats
     temperatures: Floats
+    sparse: tuple[tuple[float, float], ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("breakpoints", "temperatures"):
@@ -66,11 +73,44 @@ class SensorCurve:
 
 @type_checked
 def read_sensor_curve(path: str | PathLike[str]) -> SensorCurve:
-    """The curve in a Lake Shore ``.340`` file."""
+    """The curve in a Lake Shore ``.340`` file, or a smooth one through the points of a calibration.
+
+    That may be Lake Shore's ``.dat`` or ``.tbl``, or any table of temperatures against ohms or volts.
+    """
     path = Path(path)
+    parts = read_parts(path)
+    if len(parts) == 1 and re.search(r"^[ \t]*data +format *:", parts[0].text[:10_000], re.I | re.M):
+        return _from_breakpoints(parts[0].text, path)
+    return _from_table(parts, path)
+
+
+def sparse_warning(curve: SensorCurve, coldest: float, warmest: float) -> str | None:
+    """A warning, if the curve is in doubt somewhere between those temperatures."""
+    if not (spans := [(low, high) for low, high in curve.sparse if low < warmest and coldest < high]):
+        return None
+    return (
+        f"{curve.name} has too few points between {spans[0][0]:.4g} K and {spans[-1][1]:.4g} K, "
+        "so a temperature there may be out by 0.5 % or more"
+    )
+
+
+def _from_table(parts: list[Part], path: Path) -> SensorCurve:
+    rows = calibration_rows(parts)
+    is_resistor = rows.units["reading"].kind == "resistance"
+    kelvin, reading = rows["temperature"], rows["reading"]
+    rows.require("temperature", (kelvin > 1e-6) & (kelvin < 1e6), "is not a temperature above 0 K")
+    usable = (np.abs(reading) < 1e12) & ((reading > 0) | (not is_resistor))
+    rows.require("reading", usable, "is not a sensor's reading")
+    units, kelvin, sparse = smooth_curve(rows, logarithmic=is_resistor)
+    step = 1 if units[-1] > units[0] else -1
+    unit = "ohm" if is_resistor else "V"
+    return SensorCurve(path.name, unit, is_resistor, units[::step], kelvin[::step], sparse=sparse)
+
+
+def _from_breakpoints(text: str, path: Path) -> SensorCurve:
     header: dict[str, str] = {}
     lines: list[tuple[int, str]] = []
-    for number, line in enumerate(map(str.strip, read_text(path).split("\n")), start=1):
+    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if line[:1].isdigit() and (lines or "data format" in header):
             lines.append((number, line))
         elif not lines and (entry := _HEADER.match(line[:200])):

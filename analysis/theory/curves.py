@@ -15,6 +15,7 @@ from ..errors import InputError
 from .hermite import Hermite
 
 _KNOTS = 4000  # keeps the tabulated integral within 1e-11 of adaptive quadrature
+_ROUNDING = 1e-9  # of a temperature: an end of the range, in another unit or to ten digits, is still inside
 _NUMBER = (float, int)
 
 
@@ -57,14 +58,16 @@ class Curve:
 
     @property
     def _range_text(self) -> str:
-        return f"the range of the {self.name}, {self.low:g} K to {self.high:g} K"
+        return f"the range of the {self.name}, {self.low:.10g} K to {self.high:.10g} K"
 
     def _within_range(self, kelvin: ArrayLike) -> Floats:
         kelvin = np.asarray(kelvin, dtype=float)
-        inside = (kelvin >= self.low) & (kelvin <= self.high)
+        if ((kelvin >= self.low) & (kelvin <= self.high)).all():
+            return kelvin
+        inside = (kelvin >= self.low * (1 - _ROUNDING)) & (kelvin <= self.high * (1 + _ROUNDING))
         if not inside.all():
-            raise InputError(f"{kelvin[~inside][0]:.8g} K is outside {self._range_text}")
-        return kelvin
+            raise InputError(f"{kelvin[~inside][0]:.10g} K is outside {self._range_text}")
+        return np.asarray(np.clip(kelvin, self.low, self.high))
 
     def _knots(self) -> Floats:
         """Evenly spaced in log T between one corner and the next."""

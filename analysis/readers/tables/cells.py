@@ -10,6 +10,13 @@ from ...arrays import Floats
 
 BAD = math.inf  # marks a cell that is neither a number nor empty (NaN)
 
+# How spreadsheets, loggers and people write "no reading".
+_MISSING = (
+    "nan -nan +nan nat n/a na n.a. n.a <na> null none missing - -- --- ---- \u2013 \u2014 ? "
+    "#n/a #n/a! #na #nv #n/d #n/b #div/0! #value! #num! #ref! #name? #null! 1.#qnan -1.#ind"
+)
+MISSING = frozenset(["", *_MISSING.split()])
+
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'\u2019 \xa0\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
@@ -53,7 +60,7 @@ def _tidy(cell: str) -> str:
 
 
 def _is_empty(cell: object) -> bool:
-    return str(cell).strip().lower() in ("", "nan")
+    return str(cell).strip().lower() in MISSING
 
 
 def _number(cell: object, decimals: set[str], thousands: set[str]) -> float:

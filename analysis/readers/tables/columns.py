@@ -1,8 +1,8 @@
 """Which column plays which role, in which unit; and the rows in which all of them hold a number."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,15 @@ class Rows:
     def place(self, role: str, row: int) -> str:
         return self.table.place(int(self.index[row]), self.columns[role])
 
+    def keeping(self, good: Flags, others: str) -> "Rows":
+        """With a note on the ``others``."""
+        if good.all():
+            return self
+        first = self.table.line(int(self.index[good.argmin()]))
+        note = f"left out {_rows(np.count_nonzero(~good))} {others}, the first at {first}"
+        values = {role: each[good] for role, each in self.values.items()}
+        return replace(self, index=self.index[good], values=values, notes=[*self.notes, note])
+
     def require(self, role: str, good: Flags, fault: str) -> None:
         if not good.all():
             row = int(good.argmin())
@@ -75,20 +84,46 @@ class Columns:
             match = role.match(headings[index])
             ways = sorted(readings(headings[index]), key=lambda way: way.unit is None)
             return Column(role, index, match[1] if match else ways[0], named=True)
-        free = (at for at in range(len(headings)) if at not in self._taken)
-        if not (matches := {at: match for at in free if (match := role.match(headings[at]))}):
+        if not (matches := self.matching(role)):
             return None
-        best = min(rank for rank, _ in matches.values())
-        first, *rivals = (at for at in matches if matches[at][0] == best)
-        for at in rivals:  # an analyzer may save one trace twice
-            same = np.array_equal(self.table.numbers(first), self.table.numbers(at), equal_nan=True)
-            if not same or matches[first][1].unit != matches[at][1].unit:
+        first, *rivals = matches
+        for rival in rivals:  # an analyzer may save one trace twice
+            one, other = first.index, rival.index
+            same = np.array_equal(self.table.numbers(one), self.table.numbers(other), equal_nan=True)
+            if not same or first.reading.unit != rival.reading.unit:
                 raise InputError(
-                    f"{self.table.label}: {self.table.describe(first)} and {self.table.describe(at)} could "
-                    f"each be {role.name}; give --column {role.name}={first + 1} or {role.name}={at + 1}"
+                    f"{self.table.label}: {self.table.describe(one)} and {self.table.describe(other)} could "
+                    f"each be {role.name}; give --column {role.name}={one + 1} or {role.name}={other + 1}"
                 )
-        self._taken.add(first)
-        return Column(role, first, matches[first][1])
+        self._taken.add(first.index)
+        return first
+
+    def matching(self, role: Role) -> list[Column]:
+        """The free columns whose headings fit the role best. None of them is handed out."""
+        free = ((at, heading) for at, heading in enumerate(self.table.headings) if at not in self._taken)
+        matches = {at: match for at, heading in free if (match := role.match(heading))}
+        best = min((rank for rank, _ in matches.values()), default=None)
+        return [Column(role, at, reading) for at, (rank, reading) in matches.items() if rank == best]
+
+    def has(self, role: Role) -> bool:
+        return self.is_named(role.name) if role.name in self._layout.columns else bool(self.matching(role))
+
+    def is_named(self, role: str) -> bool:
+        return role in self._named
+
+    def is_refused(self, role: str) -> bool:
+        """Whether the user gave ``none`` for its column."""
+        return role in self._layout.columns and role not in self._named
+
+    def unused_options(self, used: Collection[str]) -> list[str]:
+        """A warning for each ``--column`` and ``--unit`` whose role is not among those that were ``used``."""
+        given = [("--column", role, self._layout.columns[role]) for role in self._named]
+        given += [("--unit", role, unit) for role, unit in self._layout.units.items()]
+        return [
+            f"{option} {role}={value} was not used: the fit took no {role} column from {self.table.label}"
+            for option, role, value in given
+            if role not in used
+        ]
 
     def require(self, role: Role) -> Column:
         if (column := self.find(role)) is None:
@@ -113,13 +148,19 @@ class Columns:
         return unit
 
     def read(self, columns: Sequence[Column]) -> Rows:
-        table, notes = self.table, []
+        table, notes = self.table, list(self.table.notes)
         values, units = {}, {}
         for column in columns:
             name = column.role.name
             clock = table.clock(column.index) if "time" in column.role.kinds else None
             values[name] = table.numbers(column.index) if clock is None else clock
             units[name] = self._unit(column, notes) if clock is None else CLOCK
+            if clock is not None and name in self._layout.units:
+                notes.append(
+                    f"--unit {name} was not used, since {table.describe(column.index)} holds clock times"
+                )
+            if column.role.is_difference:
+                units[name] = replace(units[name], offset=0.0)
         index = self._complete_rows(columns, values, notes)
         for name, unit in units.items():
             kept = values[name] if len(index) == len(values[name]) else values[name][index]
@@ -191,10 +232,14 @@ class Columns:
             names = " and ".join(table.describe(column.index) for column in columns)
             raise InputError(f"{table.label} has no row with a number in each of {names}")
         if empty.any() and len(skipped := table.filled(np.flatnonzero(empty))):
-            count = "1 row" if len(skipped) == 1 else f"{len(skipped)} rows"
+            count = _rows(len(skipped))
             first = table.line(int(skipped[0]))
             notes.append(f"{table.label}: skipped {count} with empty cells, the first at {first}")
         return np.flatnonzero(kept)
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count} rows"
 
 
 def _fault(cell: str) -> str:

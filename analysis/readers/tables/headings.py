@@ -36,6 +36,7 @@ class Role:
 
     ``names`` are patterns for a heading's letters and digits, the surest first; the ``vague`` one counts only
     beside a fitting unit. ``usual`` is the unit that is taken, with a warning, when a heading names none.
+    A temperature that ``is_difference`` has no offset: a rise of 1 °C is 1 K.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Role:
     names: tuple[str, ...]
     vague: str | None = None
     usual: str | None = None
+    is_difference: bool = False
 
     def match(self, heading: str) -> tuple[tuple[int, int], Reading] | None:
         """How well the heading fits (the lower the better), and its reading; None if it does not."""
@@ -120,5 +122,5 @@ def _start_of_longer_unit(before: str, tail: Unit) -> re.Match[str] | None:
 
 
 def _letters(name: str) -> str:
-    """The slash is kept, since k/T is not k(T)."""
-    return re.sub(r"[^\w/]|_", "", name.casefold()).strip("/")
+    """The slash is kept, since k/T is not k(T). So is what a code page left of the Δ of ΔT."""
+    return re.sub(r"(?!^\?t)[^\w/]|_", "", name.casefold().replace("\u2206", "δ")).strip("/")

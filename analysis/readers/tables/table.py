@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 MOST_CELLS = 50_000_000
 _OVERLOAD = 9e37  # SCPI instruments write 9.9e37 for an overload, and 9.91e37 for no reading
+_MISSING = sorted({"NaN", *cells.MISSING, *map(str.upper, cells.MISSING)})  # these keep a column numeric
+_LINES_REPEATED = 100
 _FOOT = 20  # rows
 _TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average|avg|median|std ?dev)\W*", re.IGNORECASE)
 _STAMP_HEADINGS = re.compile(r"\bdate\s+time\b", re.IGNORECASE)
@@ -29,7 +31,8 @@ _STAMP_HEADINGS = re.compile(r"\bdate\s+time\b", re.IGNORECASE)
 class Part:
     """A whole file, a worksheet or a block, as text. ``lines_above`` it are in the file, but not in it.
 
-    A DataFrame has ``row_labels``, which name its rows in place of their lines.
+    A DataFrame has ``row_labels``, which name its rows in place of their lines. In a part that ``is_log``,
+    headings that come again are passed over; elsewhere they may start another curve. ``notes`` are warnings.
     """
 
     file: str
@@ -37,6 +40,8 @@ class Part:
     name: str = ""
     lines_above: int = 0
     row_labels: "Index | None" = None
+    is_log: bool = False
+    notes: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -55,9 +60,16 @@ class Table:
     def __init__(self, part: Part, shape: Shape) -> None:
         self.label, self.shape, self.headings = part.label, shape, shape.headings
         self._first_line, self._row_labels = part.lines_above + shape.start + 1, part.row_labels
-        self._text, self._start = _without_comments(
-            part.text, _offset(part.text, shape.start), shape.separator
-        )
+        text, start = part.text, _offset(part.text, shape.start)
+        self.preamble, self.notes, self.repeated_headings = text[:start], list(part.notes), []
+        if part.is_log:
+            text, self.repeated_headings = _without_repeats(text, start, shape.separator)
+        if self.repeated_headings:
+            first = self._first_line + self.repeated_headings[0]
+            self.notes.append(
+                f"{self.label}: the headings come again at line {first}; all was read as one log"
+            )
+        self._text, self._start = _without_comments(text, start, shape.separator)
         self._frame = self._parse()
         self._refuse_extra_numbers()
 
@@ -155,6 +167,9 @@ class Table:
             raise InputError(
                 f"{self.label} is over the limit of {MOST_COLUMNS} columns or {MOST_CELLS:,} cells"
             )
+        missing = dict.fromkeys(range(width), _MISSING)
+        if self.shape.separator == SPACES:  # or a row that ends in n/a would seem to be short
+            missing[len(self.headings) - 1] = ["", "nan", "NaN"]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)
@@ -168,7 +183,7 @@ class Table:
                 skip_blank_lines=False,  # so that a row's index gives its line
                 skipinitialspace=self._text.find(" ", self._start) >= 0,  # it adds a fifth to the time
                 keep_default_na=False,
-                na_values=["", "nan", "NaN"],
+                na_values=missing,
             )
 
     def _refuse_extra_numbers(self) -> None:
@@ -200,6 +215,19 @@ def _offset(text: str, lines: int) -> int:
     return position
 
 
+def _without_repeats(text: str, start: int, separator: str) -> tuple[str, list[int]]:
+    """A restarted logger writes its heading lines again. They become empty; these are their rows."""
+    blank = f" \t{separator}"
+    above = [line.strip(blank) for line in text[:start].split("\n") if re.search(r"[^\W\d_]", line)]
+    if not above or all(text.find(line, start) < 0 for line in above[-2:]):
+        return text, []
+    repeated, lines = set(above[-_LINES_REPEATED:]), text[start:].split("\n")
+    rows = [row for row, line in enumerate(lines) if line.strip(blank) in repeated]
+    for row in rows:
+        lines[row] = ""
+    return text[:start] + "\n".join(lines), rows
+
+
 def _without_comments(text: str, start: int, separator: str) -> tuple[str, int]:
     """The data, and where they start. Comments become empty lines, so that the rest keep their numbers."""
     marks = "#!%/=\xa0;".replace(separator, "")
@@ -207,5 +235,5 @@ def _without_comments(text: str, start: int, separator: str) -> tuple[str, int]:
         return text, start
     body = re.sub(rf"^{COMMENT}.*", "", text[start:], flags=re.MULTILINE)
     others = "" if separator == SPACES else re.escape(separator)
-    body = re.sub(rf'(?<=\d) +[#!][^\n"{others}]*$', "", body, flags=re.MULTILINE)
+    body = re.sub(rf'(?<=\d) +(?!#N/A|#[A-Z/0]+[!?])[#!][^\n"{others}]*$', "", body, flags=re.MULTILINE)
     return body.replace("\xa0", " ") if separator == SPACES else body, 0

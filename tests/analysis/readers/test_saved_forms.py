@@ -209,7 +209,7 @@ def test_any_bytes_give_a_result_or_our_own_error(data, name):
     [
         ("f (GHz),S21 (dB)\n1,abc\n2,-1\n3,-1\n", r"line 2, column 2 'S21 \(dB\)': 'abc' is not a number"),
         ("Title\n\nf (GHz),S21 (dB)\n1,-1\n# c\n\n2O,-1\n", "line 7, column 1 .*'2O'"),
-        ('f (GHz),S21 (dB),Note\n1,-1,"two\nlines"\n2,#N/A,\n', "line 4, column 2 .*'#N/A'"),
+        ('f (GHz),S21 (dB),Note\n1,-1,"two\nlines"\n2,open,\n', "line 4, column 2 .*'open'"),
         ("f (GHz),S21 (dB)\n1,-1\n2,9.91E37\n", "line 3, column 2 .*overload"),
         ("f (GHz),S21 (dB)\n1,-1\n2,-inf\n", "line 3, column 2 .*not a number"),
         ("f (GHz),S21 (dB)\n1,-1\nf (GHz),S21 (dB)\n2,-1\n", "line 3, column 1"),
