@@ -18,9 +18,9 @@ _REMEDIES = {
     r"answers '[^\\]*, which is no ": "Another instrument is at this address. Correct model or resource.",
     r"has it a curve|(below|above) its curve": (
         "The input has no sensor curve that covers this reading. Assign one on the instrument, "
-        "or give a .340 file as hot_curve or cold_curve."
+        "or give a calibration file as hot_curve or cold_curve."
     ),
-    r"outside the curve": "Check that the .340 file is this sensor's, and the input's sensor type.",
+    r"outside the curve": "Check that the calibration file is this sensor's, and the input's sensor type.",
     r"sensor, input": "Check the input's name, its sensor type and the sensor's wiring.",
     r"running a control loop": (
         "Correct the heater's output; or, if that is the block's heater, switch it off at the panel."

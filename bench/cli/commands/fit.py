@@ -17,7 +17,10 @@ from ..options import LENGTH, MATERIAL, USUAL_MATERIAL, USUAL_WALL, WALL, WAVEGU
 app = typer.Typer(help="Fit a stored run or a measurement file.", rich_markup_mode=None)
 
 Curve = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A Lake Shore .340 curve, for a column in ohms or volts.")
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="A calibration (.340, .dat, .tbl or CSV), for a column in ohms or volts."
+    ),
 ]
 
 

@@ -116,9 +116,10 @@ class Inputs:
             return f"SIMULATED      ,SIM0000   ,{form},{CURVE_TOP:+.3f},1"
         if not (index := int(parsed(split(argument)[1:], [(1, 1, 200, ".0f")]).get(0, 0))):
             raise Refused(EXECUTION_ERROR)
-        if not curve or index > len(curve.breakpoints):
+        if not curve or index > (count := len(curve.breakpoints)):
             return "+0.00000,+0.00000"
-        return f"{curve.breakpoints[index - 1]:+#.6g},{curve.temperatures[index - 1]:+#.6g}"
+        at = index - 1 if count <= 200 else round((index - 1) * (count - 1) / 199)  # it holds only 200
+        return f"{curve.breakpoints[at]:+#.6g},{curve.temperatures[at]:+#.6g}"
 
     def _shown(self, name: str, units: int) -> str:
         if (value := self.value(name, units)) is None:
