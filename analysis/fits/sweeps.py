@@ -24,7 +24,8 @@ class Sweep:
 
     ``reflection_db`` is S11 where it is known; ``notes`` are carried into a fit's warnings.
     ``origin`` says which file, columns and units were read. ``level_u_db`` is the standard uncertainty of
-    a level common to all the points, where repeated sweeps have shown one.
+    a level common to all the points, where repeated sweeps have shown one. With ``per_metre``, the
+    transmission is that of one metre of the guide, and a fit scales it to the sample's length.
     """
 
     frequency: Floats
@@ -33,6 +34,7 @@ class Sweep:
     notes: tuple[str, ...] = ()
     origin: tuple[str, ...] = ()
     level_u_db: float = 0.0
+    per_metre: bool = False
 
     def __post_init__(self) -> None:
         for name in ("notes", "origin"):
@@ -52,6 +54,8 @@ class Sweep:
     def normalised(self, thru: "Sweep | Network") -> "Sweep":
         """This sweep less the thru. A thru on another grid is interpolated inside its own span."""
         thru = as_sweep(thru)
+        if self.per_metre or thru.per_metre:
+            raise InputError("a loss per length is the guide's alone, so it takes no thru and cannot be one")
         if (ABSOLUTE_LEVELS in self.notes) != (ABSOLUTE_LEVELS in thru.notes):
             raise InputError("of the sample and the thru, one is a level in dBm and the other a ratio in dB")
         notes = tuple(note for note in self.notes + thru.notes if note != ABSOLUTE_LEVELS)
@@ -79,7 +83,7 @@ class Sweep:
 
 
 def as_sweep(measured: Sweep | Network) -> Sweep:
-    """A scikit-rf network gives what its Touchstone file would, and is refused where that would be."""
+    """A scikit-rf two-port gives what its Touchstone file would, and is refused where that would be."""
     if not isinstance(measured, Network):
         return measured
     name = f"the Network {measured.name!r}" if measured.name else "the Network"

@@ -9,7 +9,7 @@ from ..tables.table import Part
 _BEGIN = re.compile(r'^[ \t"]*BEGIN\b.*\n', re.IGNORECASE | re.MULTILINE)
 _END = re.compile(r'^[ \t"]*END\b', re.IGNORECASE | re.MULTILINE)
 _FIELDFOX_KEY = re.compile(r'^[ \t"]*! ?(DATA UNIT|FREQ UNIT|DATA)\b(.*)', re.IGNORECASE | re.MULTILINE)
-_MOST_BLOCKS = 200
+MOST_BLOCKS = 1000
 
 
 def blocks(part: Part) -> list[Part]:
@@ -24,8 +24,8 @@ def blocks(part: Part) -> list[Part]:
         lines += text.count("\n", position, begin.start())
         if not (end := _END.search(text, begin.end())):
             raise InputError(f"{part.label}, line {lines + 1}: this BEGIN has no END; the file is cut short")
-        if len(found) == _MOST_BLOCKS:
-            raise InputError(f"{part.label} is over the limit of {_MOST_BLOCKS} blocks")
+        if len(found) == MOST_BLOCKS:
+            raise InputError(f"{part.label} is over the limit of {MOST_BLOCKS} blocks")
         for key, value in _FIELDFOX_KEY.findall(text, position, begin.start()):
             keys[key.upper()] = re.findall(r'[^\s,;"]+', value)
         body = text[begin.end() : end.start()]

@@ -13,6 +13,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...fits.sweeps import Sweep, decibels
+from .ports import Ports
 from .values import numbers
 
 Lines = list[tuple[int, str]]
@@ -22,20 +23,23 @@ def is_citi(text: str) -> bool:
     return bool(re.search(r"^[ \t]*CITIFILE\b", text[:10_000], re.IGNORECASE | re.MULTILINE))
 
 
-def parse_citi(text: str, path: Path) -> Sweep:
+def parse_citi(text: str, path: Path, ports: Ports) -> Sweep:
+    s21, s11 = ports.transmission, ports.reflection
     packages = [_Package(lines, path) for lines in _packages(text)]
-    holding = [package for package in packages if "S21" in package.traces]
+    holding = [package for package in packages if s21 in package.traces]
     if not holding:
         names = ", ".join(name[:20] for package in packages for name in package.traces) or "no data"
-        raise InputError(f"{path} has no transmission: it holds {names[:100]}, and a loss fit needs S21")
+        raise InputError(f"{path} has no transmission: it holds {names[:100]}, and a loss fit needs {s21}")
     if len(holding) > 1:
-        raise InputError(f"{path} holds {len(holding)} packages with S21; save the one that is wanted alone")
+        raise InputError(
+            f"{path} holds {len(holding)} packages with {s21}; save the one that is wanted alone"
+        )
     package = holding[0]
-    transmission = package.trace("S21")
+    transmission = package.trace(s21)
     frequency = package.frequency(len(transmission))
     order = np.argsort(frequency, kind="stable")
-    reflection = package.trace("S11")[order] if "S11" in package.traces else None
-    origin = f"{path}, {len(order)} points: CITIfile S21, in Hz, {package.traces['S21']}"
+    reflection = package.trace(s11)[order] if s11 in package.traces else None
+    origin = f"{path}, {len(order)} points: CITIfile {s21}, in Hz, {package.traces[s21]}"
     return Sweep(frequency[order], transmission[order], reflection, origin=(origin,))
 
 

@@ -10,52 +10,77 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...fits.sweeps import ABSOLUTE_LEVELS, Sweep, decibels
 from ..tables.columns import Column, Columns, Rows
-from ..tables.headings import ANY_NAME, Role, readings
+from ..tables.headings import Role, readings
 from ..tables.layout import Layout
-from ..tables.opening import choose_table
+from ..tables.opening import unused_sheet
 from ..tables.table import Part
-from .blocks import blocks
+from .choice import Curve, choose_curve, find_curves
+from .families import choose_member, find_family
+from .notation import run_of
+from .ports import Ports
+from .roles import FREQUENCY, LOSS, PER_LENGTH, loss_role, reflection_role, surely, transmission_role
+from .traces import TraceTable
 
-_FORMS = ("decibels", "level", "magnitude", "power ratio", "real")
-_SIZE = "(log|lin|linear)?(mag|magnitude|amplitude|abs)?"
-_TRACE = r"((trc|tr|trace|ch)\d+)*"
-FREQUENCY = Role("frequency", ("frequency",), ("f|freq|frq|frequency|frequenz|stimulus",), vague=ANY_NAME)
-S21 = Role(
-    "s21",
-    _FORMS,
-    (f"{_SIZE}{_TRACE}s21{_SIZE}", f"(transmission|trans|gain|insertiongain){_SIZE}(s21)?"),
-    vague=f"(measured|sample|dut)s21|s21(measured|sample|dut)|(detector|output|received)?(level|power)|{_TRACE}(log)?(mag|magnitude|amplitude)",
-)
-LOSS = Role(
-    "loss",
-    ("decibels",),
-    ("il|(measured)?(insertion|ins|transmission)?loss|att|atten|attenuation",),
-    usual="dB",
-)
-S11 = Role("s11", ("decibels", "magnitude", "real"), (f"{_SIZE}{_TRACE}s11{_SIZE}",))
-SWEEP_ROLES = (FREQUENCY, S21, LOSS, S11)
 _WRONG_SIGN_DB = 0.02  # a thru's own noise may be of either sign
 _ONLY_HERTZ = 2e9  # in kHz, this is already above every waveguide band
+_FEW_REPEATS = 0.1  # of the rows; the segments of one sweep share their ends
 
 
-def parse_tables(parts: list[Part], layout: Layout) -> Sweep:
-    parts = [block for part in parts for block in blocks(part)]
-    table = choose_table(parts, (FREQUENCY, S21, LOSS), layout)
-    columns = Columns(table, layout)
-    frequency, signal = _frequency(columns), _signal(columns, layout)
+def parse_tables(sheets: list[Part], layout: Layout, chosen: Ports | None) -> Sweep:
+    ports = chosen or Ports()
+    s21, s11 = transmission_role(ports), reflection_role(ports)
+    curves, wanted = find_curves(sheets, s21, layout)
+    # Where the file has one table, --sheet may still mean one of the curves within it.
+    within = wanted if len(curves) == 1 and curves[0].number == 1 else None
+    curve = choose_curve(curves, s21, layout, None if within else wanted)
+    table = curve.table()
+    columns, frequency, signal = _columns(table, s21, layout)
     rows = columns.read([frequency, *_with_partner(columns, signal)])
+    rows.require("frequency", rows["frequency"] >= 0, "is not a frequency")
+    if family := find_family(rows):
+        rows = choose_member(rows, family, within)
+    elif within is not None and curve.part.name:
+        choose_curve(curves, s21, layout, within)
+    elif not curve.part.name:
+        rows.notes.extend(unused_sheet(sheets, layout))
+
     if signal.role.name == "s21" and "s21" not in layout.units:
         _require_amplitude(rows, signal)
-    rows.require("frequency", rows["frequency"] >= 0, "is not a frequency")
     transmission = _loss(rows, signal) if signal.role.name == "loss" else _transmission(rows, signal)
-    if not signal.named and signal.role.name == "s21":
+    per_metre = rows.units[signal.role.name].kind == PER_LENGTH
+    if signal.named:
+        _warn_of_other_trace(rows, signal)
+    elif signal.role.name == "s21" and not per_metre:
         _warn_of_other_loss(rows, transmission)
-    reflection = _reflection(columns, frequency, rows)
-    if reflection is None and not any(S11.match(heading) for heading in table.headings):
-        reflection = _reflection_elsewhere(parts, rows)
+    if chosen and ports.transmission.lower() not in signal.reading.name:
+        rows.notes.append(
+            f"{table.label}: --ports was not applied, and {table.describe(signal.index)} was used"
+        )
+    reflection = _reflection(columns, frequency, rows, s11)
+    if reflection is None and not any(s11.match(heading) for heading in table.headings):
+        reflection = _reflection_elsewhere(curves, curve, rows, s21, s11)
     order = _ascending(rows)
     reflection = None if reflection is None else reflection[order]
-    return Sweep(rows["frequency"][order], transmission[order], reflection, tuple(rows.notes), (rows.origin,))
+    origin = rows.origin + (f"; that block is {curve.title}" if len(curves) > 1 and curve.title else "")
+    return Sweep(
+        rows["frequency"][order],
+        transmission[order],
+        reflection,
+        tuple(rows.notes),
+        (origin,),
+        per_metre=per_metre,
+    )
+
+
+def _columns(table: TraceTable, s21: Role, layout: Layout) -> tuple[Columns, Column, Column]:
+    """With the frequency's column and the signal's."""
+    layout = table.by_number(layout)
+    if table.frequency_of and "frequency" not in layout.columns:
+        own = table.frequency_of.get(_signal(Columns(table, layout), s21, layout).index)
+        if own is not None:
+            layout = dataclasses.replace(layout, columns={**layout.columns, "frequency": own + 1})
+    columns = Columns(table, layout)
+    return columns, _frequency(columns), _signal(columns, s21, layout)
 
 
 def _frequency(columns: Columns) -> Column:
@@ -65,15 +90,16 @@ def _frequency(columns: Columns) -> Column:
     return column
 
 
-def _signal(columns: Columns, layout: Layout) -> Column:
+def _signal(columns: Columns, s21: Role, layout: Layout) -> Column:
     """S21 or loss: the one that the user names, or else the one with the clearer heading."""
-    named = [column for role in (S21, LOSS) if role.name in layout.columns and (column := columns.find(role))]
+    named = [column for role in (s21, LOSS) if role.name in layout.columns and (column := columns.find(role))]
     if len(named) > 1:
         raise InputError("give --column s21 or --column loss, not both")
-    sure = dataclasses.replace(S21, vague=None)
-    signal = named[0] if named else columns.find(sure) or columns.find(LOSS) or columns.find(S21)
+    signal = named[0] if named else columns.find(surely(s21)) or columns.find(LOSS) or columns.find(s21)
     if signal is None:
         raise columns.missing("s21", ", or with --column loss=COLUMN if a loss is positive there")
+    if signal.role.name == "loss" and not (signal.named or "loss" in layout.units):
+        return dataclasses.replace(signal, role=loss_role(signal.reading.name))
     # Only decibels can be negative throughout; from 0 to 1 a column may be either.
     unstated = signal.role.name == "s21" and not columns.stated_unit(signal)
     if unstated and not (columns.table.numbers(signal.index) > 0).any():
@@ -83,7 +109,9 @@ def _signal(columns: Columns, layout: Layout) -> Column:
 
 def _require_amplitude(rows: Rows, column: Column) -> None:
     """A linear "transmission" or "power" may be the square of S21, which would double the loss."""
-    if rows.units["s21"].kind == "magnitude" and not re.search(r"s21(?!2|sq)|amplitude", column.reading.name):
+    is_amplitude = re.search(r"s(\d\d)++(?!\d|sq)|amplitude", column.reading.name)
+    is_solvers = rows.table.headings[column.index] != rows.table.shape.headings[column.index]
+    if rows.units["s21"].kind == "magnitude" and not (is_amplitude or is_solvers):
         raise InputError(
             f"{rows.table.label}: {rows.table.describe(column.index)} may be a ratio of amplitudes or of "
             "powers; give --unit s21=linear for |S21|, or --unit s21=power-ratio for its square"
@@ -94,7 +122,11 @@ def _warn_of_other_loss(rows: Rows, transmission: Floats) -> None:
     """Beside a raw S21, a table may hold the loss with the thru taken off."""
     table, used = rows.table, rows.columns["s21"]
     for at, heading in enumerate(table.headings):
-        if at != used and LOSS.match(heading):
+        if (
+            at != used
+            and (fit := LOSS.match(heading))
+            and not (fit[1].unit and fit[1].unit.kind == PER_LENGTH)
+        ):
             differences = np.abs(np.abs(table.numbers(at)[rows.index]) - np.abs(transmission))
             if (differences > _WRONG_SIGN_DB).any():
                 rows.notes.append(
@@ -103,14 +135,28 @@ def _warn_of_other_loss(rows: Rows, transmission: Floats) -> None:
                 )
 
 
+def _warn_of_other_trace(rows: Rows, column: Column) -> None:
+    """A column's number stays the same from block to block, while what it holds does not."""
+    heading = rows.table.headings[column.index]
+    if re.match(r"S(\d)\1\b", heading) or any(
+        way.unit and way.unit.kind == "angle" for way in readings(heading)
+    ):
+        rows.notes.append(
+            f"{rows.table.label}: {rows.table.describe(column.index)} was used, as --column says, "
+            f"but the file calls it {heading[:60]}"
+        )
+
+
 def _with_partner(columns: Columns, column: Column) -> list[Column]:
     """A real part needs its imaginary part: the nearest column that is headed so."""
     if (unit := columns.stated_unit(column)) is None or unit.kind != "real":
         return [column]
     role = Role(f"{column.role.name} too", ("imaginary",), ())
+    runs = [run_of(heading) for heading in columns.table.shape.headings]
     partners = [
         Column(role, at, way)
         for at, heading in enumerate(columns.table.headings)
+        if runs[at] == runs[column.index]
         for way in readings(heading)
         if way.unit and way.unit.kind == "imaginary" and way.name == column.reading.name
     ]
@@ -135,7 +181,7 @@ def _transmission(rows: Rows, column: Column) -> Floats:
     kind = rows.units["s21"].kind
     if kind == "level":
         rows.notes.append(ABSOLUTE_LEVELS)
-    elif kind == "decibels" and not column.named and _mostly_above_zero(values):
+    elif kind in ("decibels", PER_LENGTH) and not column.named and _mostly_above_zero(values):
         rows.notes.append(
             f"{rows.table.label}: {rows.table.describe(column.index)} is positive, and was read as gain; "
             f"if it is a loss, give --column loss={column.index + 1}"
@@ -157,10 +203,10 @@ def _mostly_above_zero(decibel_values: Floats) -> bool:
     return bool(2 * np.count_nonzero(decibel_values > _WRONG_SIGN_DB) > len(decibel_values))
 
 
-def _reflection(columns: Columns, frequency: Column, rows: Rows) -> Floats | None:
+def _reflection(columns: Columns, frequency: Column, rows: Rows, s11: Role) -> Floats | None:
     """S11 serves only for a warning, so a fault in it does not stop the fit."""
     try:
-        if (column := columns.find(S11)) is None:
+        if (column := columns.find(s11)) is None:
             return None
         own = columns.read([frequency, *_with_partner(columns, column)])
         return _on_grid(own, rows)
@@ -169,15 +215,19 @@ def _reflection(columns: Columns, frequency: Column, rows: Rows) -> Floats | Non
         return None
 
 
-def _reflection_elsewhere(parts: list[Part], rows: Rows) -> Floats | None:
-    """A FieldFox saves each trace in a block of its own."""
-    for part in parts:
-        if part.name.startswith("block ") and part.label != rows.table.label:
-            with contextlib.suppress(InputError):
-                columns = Columns(choose_table([part], (FREQUENCY, S11), Layout()), Layout())
-                wanted = [columns.require(FREQUENCY), *_with_partner(columns, columns.require(S11))]
-                if np.array_equal((own := columns.read(wanted))["frequency"], rows["frequency"]):
-                    return _in_decibels(own, "s11")
+def _reflection_elsewhere(
+    curves: list[Curve], used: Curve, rows: Rows, s21: Role, s11: Role
+) -> Floats | None:
+    """A FieldFox or CST saves each trace in a block of its own. That of another run would mislead."""
+    same_run = [curve for curve in curves if curve is not used and curve.run == used.run and curve.title]
+    if any(curve.holds(surely(s21)) for curve in same_run):
+        return None
+    for curve in (curve for curve in same_run if curve.holds(s11)):
+        with contextlib.suppress(InputError):
+            columns = Columns(curve.table(), Layout())
+            wanted = [_frequency(columns), *_with_partner(columns, columns.require(s11))]
+            if np.array_equal((own := columns.read(wanted))["frequency"], rows["frequency"]):
+                return _in_decibels(own, "s11")
     return None
 
 
@@ -188,9 +238,15 @@ def _on_grid(own: Rows, rows: Rows) -> Floats:
 
 def _ascending(rows: Rows) -> slice | np.ndarray:
     frequency = rows["frequency"]
-    if (frequency[1:] >= frequency[:-1]).all():
+    if (frequency[1:] > frequency[:-1]).all():
         return slice(None)
+    if (repeats := len(frequency) - len(np.unique(frequency))) > _FEW_REPEATS * len(frequency):
+        rows.notes.append(
+            f"{rows.table.label}: {repeats} rows repeat a frequency, and all were used as one curve"
+        )
     steps = np.diff(frequency)
+    if (steps >= 0).all():
+        return slice(None)
     if (steps <= 0).all():
         return slice(None, None, -1)
     turn = int((steps * steps[np.flatnonzero(steps)[0]] < 0).argmax()) + 1

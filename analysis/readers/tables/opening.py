@@ -25,8 +25,7 @@ def choose_table(parts: Sequence[Part], roles: Sequence[Role], layout: Layout) -
     tables = [table for part in parts if (table := part.with_shape(recognise))]
     tables = tables or [(p, shape) for p in parts if (shape := find_headings_alone(p.text, recognise))]
     if not tables:
-        name = parts[0].file if parts else "the workbook"
-        raise InputError(f"{name} holds no table: no row near its top has two numbers")
+        raise no_table(parts)
     fitting = [
         (p, shape) for p, shape in tables if len(tables) == 1 or recognise(shape.headings) >= 2
     ] or tables
@@ -34,6 +33,11 @@ def choose_table(parts: Sequence[Part], roles: Sequence[Role], layout: Layout) -
         names = ", ".join(repr(part.name) for part, _ in fitting[:10])
         raise InputError(f"{parts[0].file} holds several tables ({names}); choose one with --sheet NAME")
     return Table(*fitting[0])
+
+
+def no_table(parts: Sequence[Part]) -> InputError:
+    name = parts[0].file if parts else "the workbook"
+    return InputError(f"{name} holds no table: no row near its top has two numbers")
 
 
 def unused_sheet(parts: Sequence[Part], layout: Layout) -> list[str]:

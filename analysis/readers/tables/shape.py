@@ -122,7 +122,9 @@ def _find_headings(
     candidates = {}
     for at in sorted(set(range(data[-1])) - set(data)):
         cells = _heading_cells(lines[at], separator, width, commented=not rows[at])
-        if sum(map(bool, cells)) >= 2 and not any(map(is_number, cells[:1])):
+        # pandas leaves an index unheaded, so one heading may be all that two columns have.
+        is_enough = sum(map(bool, cells)) >= 2 or (len(cells) == 2 and not cells[0] and recognise(cells) >= 2)
+        if is_enough and not any(map(is_number, cells[:1])):
             candidates[at] = cells
     scores = {at: (recognise(cells), bool(rows[at])) for at, cells in candidates.items()}
     best = max(scores.values(), default=(0, False))

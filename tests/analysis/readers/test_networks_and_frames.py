@@ -91,7 +91,6 @@ def changed(sample, at, value):
     ("faulty", "message"),
     [
         (network(ports=1), "the Network 'sample' is a 1-port; a loss fit needs a two-port's S21"),
-        (network(ports=4), "is a 4-port; a loss fit needs a two-port's S21; choose two ports"),
         (changed(network(), (100, 1, 0), np.nan), "S21 at 40 GHz is not a number"),
         (changed(network(), (0, 0, 0), np.inf), "S11 at 26.5 GHz is not a number"),
         (changed(network(), (0, 1, 0), 0), "the transmission at 26.5 GHz is zero"),
@@ -118,6 +117,8 @@ def test_an_empty_or_mixed_mode_network_is_refused():
 
 
 def test_two_ports_of_a_larger_network_can_be_fitted():
+    with pytest.raises(InputError, match="is a 4-port; a loss fit needs a two-port's S21; choose two ports"):
+        fit_loss(traces.WR28, network(ports=4))
     chosen = network(ports=4).subnetwork([0, 1])
     assert fit_loss(traces.WR28, chosen).factor == fit_loss(traces.WR28, network()).factor
 
