@@ -108,6 +108,8 @@ def fit_loss(
     guide = section.guide
     inside = _points_to_fit(sweep, guide, band or guide.band)
     frequency, measured = sweep.frequency[inside], -sweep.transmission_db[inside]
+    if sweep.per_metre:
+        measured = measured * section.length
     conductivity, reference = _reference(section, temperature, conductivity)
     theory = wall_loss(guide, frequency, conductivity) * section.length
     beta = phase_constant(guide, frequency)

@@ -99,6 +99,9 @@ def loss(
     thrus: Annotated[
         list[Path] | None, typer.Option("--thru", metavar="FILE", help="The same set-up with no sample.")
     ] = None,
+    ports: Annotated[
+        str | None, typer.Option(metavar="IN,OUT", help="The sample's ports, if not 1,2. So 1,3 reads S31.")
+    ] = None,
     material: Annotated[str, MATERIAL] = USUAL_MATERIAL,
     loss_options: LossOptions,
     tolerances: ToleranceValues = None,
@@ -113,6 +116,7 @@ def loss(
     Example: coldguide fit loss sample.s2p --thru thru.s2p --waveguide WR-28 --length 100mm
     """
     from ....analysis import InputError, Section, Tolerances, fit_loss, read_sweep
+    from ....analysis.readers.sweeps.ports import parse_ports
     from .. import unused_options
     from ..outputs import Outputs, finish_fit, finish_lengths
 
@@ -127,7 +131,10 @@ def loss(
     guide, walls = options.waveguide(waveguide), options.material(material, material_layout)
     sections = [Section(guide, quantity("--length", length, "m"), material=walls) for length in lengths]
     settings, declared = loss_options.given(), Tolerances(**options.tolerances(tolerances))
-    sweeps, references = ([read_sweep(path, layout) for path in paths] for paths in (files, thrus))
+    pair = None if ports is None else parse_ports(ports)
+    sweeps, references = (
+        [read_sweep(path, layout, ports=pair) for path in paths] for paths in (files, thrus)
+    )
     fits = []
     for file, section, sweep, thru in zip(files, sections, sweeps, itertools.cycle(references or [None])):
         with options.blamed_on(str(file)) if len(files) > 1 else contextlib.nullcontext():
