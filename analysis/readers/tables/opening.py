@@ -6,6 +6,7 @@ from pathlib import Path
 from ...errors import InputError
 from ..text import decode, read_bytes
 from .headings import Role
+from .labview import is_labview, labview_parts
 from .layout import Layout
 from .shape import Recognise, find_headings_alone
 from .table import Part, Table
@@ -14,7 +15,8 @@ from .workbook import is_workbook, sheets
 
 def read_parts(path: Path) -> list[Part]:
     data = read_bytes(path)
-    return sheets(data, path) if is_workbook(data) else [Part(str(path), decode(data, path))]
+    parts = sheets(data, path) if is_workbook(data) else [Part(str(path), decode(data, path))]
+    return [each for part in parts for each in (labview_parts(part) if is_labview(part.text) else [part])]
 
 
 def choose_table(parts: Sequence[Part], roles: Sequence[Role], layout: Layout) -> Table:
