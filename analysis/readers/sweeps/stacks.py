@@ -50,6 +50,8 @@ def stacked(part: Part) -> list[Part]:
     starts = [0] + [now.start for before, now in itertools.pairwise(heads) if not _goes_on(text, before, now)]
     if len(starts) > MOST_BLOCKS or len(likely) == _MOST_GAPS:
         raise InputError(f"{part.label} is over the limit of {MOST_BLOCKS} blocks")
+    if len(starts) < len(heads):
+        part = dataclasses.replace(part, is_log=True)  # so that the table passes over its pages' headings
     if len(starts) == 1:
         return [part]
     found, lines = [], part.lines_above
