@@ -18,7 +18,9 @@ from ...analysis.fits.loss.factor import CONDUCTIVITY
 from ...analysis.fits.thermal.fit import REFERENCE_CURVE
 from ...analysis.uncertainty.budget import total_u
 from ..runs.files import real_path
+from ..runs.glance import read_fit_record
 from ..runs.result import RunResult
+from ..runs.saved_records import is_saved_fit
 from ..runs.stored import StoredRun
 from .fit import fit_run
 
@@ -88,9 +90,7 @@ def _loss_basis(link: ThermalBreak, run: RunResult, fit: LossFit, warnings: list
 
     Left as it was, its factor would count either difference from the design's theory twice.
     """
-    settings = StoredRun.open(run.run).config.loss
-    assert settings is not None
-    frequency, kelvin = float(fit.frequency[len(fit.frequency) // 2]), settings.temperature
+    frequency, kelvin = float(fit.frequency[len(fit.frequency) // 2]), _temperature(run)
     fitted = ours = fit.conductivity
     if link.conductivity is None:
         same = _agree(partial(dc_conductivity, link.material), fitted, kelvin)
@@ -106,6 +106,17 @@ def _loss_basis(link: ThermalBreak, run: RunResult, fit: LossFit, warnings: list
         origin += f"; it is {fit.factor:.4g} against {fitted:.4g} S/m"
     cancels = same and link.plating is None  # a plated wall's loss is not that of the metal beneath
     return _Basis(origin, CONDUCTIVITY if cancels else None, math.sqrt(ours / fitted), (frequency, ours))
+
+
+def _temperature(run: RunResult) -> float:
+    """That of a loss measurement, which its fit does not know if it was given a conductivity."""
+    if is_saved_fit(run.run):
+        saved = read_fit_record(run.run).loss
+        assert saved is not None
+        return saved.temperature_k
+    settings = StoredRun.open(run.run).config.loss
+    assert settings is not None
+    return settings.temperature
 
 
 def _agree(curve: Callable[[ArrayLike], Floats], values: ArrayLike, kelvin: ArrayLike) -> bool:

@@ -5,17 +5,19 @@ import dataclasses
 import io
 import itertools
 import re
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
-from ...analysis import InputError, LossFit, Section, ThermalFit
+from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit
 from ...analysis.type_checks import type_checked
+from ..runs.inputs import Fit
 from ..runs.result import RunResult, loss_table
 from ..text import printable
 from .saving import protect_inputs, save
-from .wording import describe_section, labelled
+from .wording import describe_reference, describe_section, labelled
 
 _NO_REFLECTION_DB = -200
 
@@ -28,8 +30,7 @@ def export_fit(
     path = Path(path)
     ending = path.suffix.lower()
     if ending == ".csv":
-        # Without the mark, Excel takes UTF-8 for the local code page.
-        data = _csv(point_columns(fit), fit, section, name).encode("utf-8-sig")
+        data = _csv(point_columns(fit), fit, section, name, fit.warnings)
     elif ending == ".s2p" and isinstance(fit, LossFit):
         data = _touchstone(fit, section, name).encode("ascii", errors="backslashreplace")
     else:
@@ -55,14 +56,34 @@ def point_columns(fit: LossFit | ThermalFit) -> dict[str, np.ndarray]:
     return readings | {"theta_w_per_m": fit.measured, "theory_w_per_m": fit.theory}
 
 
-def _csv(points: dict[str, np.ndarray], fit: LossFit | ThermalFit, section: Section, name: str) -> str:
+def points_csv(fit: Fit, section: Section, name: str, warnings: Sequence[str]) -> bytes:
+    """As an export, with all else that it takes to check the fit: error bars, corrections, every sample."""
+    if isinstance(fit, LengthsFit):
+        tables = [
+            {"sample": np.full(len(each.frequency), number)}
+            | {"length_m": np.full(len(each.frequency), each.section.length)}
+            | point_columns(each)
+            for number, each in enumerate(fit.fits, start=1)
+        ]
+        points = {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+    else:
+        points = point_columns(fit)
+    if isinstance(fit, ThermalFit):
+        points["theta_u_w_per_m"] = fit.measured_u
+        points |= {f"{name.replace(' ', '_')}_w": heat for name, heat in fit.corrections.items()}
+    return _csv(points, fit, section, name, warnings)
+
+
+def _csv(
+    points: dict[str, np.ndarray], fit: Fit, section: Section, name: str, warnings: Sequence[str]
+) -> bytes:
     """A row for each point. What holds for the whole fit stands in the first row."""
     texts = {
         "name": name,
         "waveguide": section.guide.name,
         "material": section.material.title,
-        "reference": fit.reference,
-        "warnings": " | ".join(fit.warnings),
+        "reference": describe_reference(fit, section),
+        "warnings": " | ".join(warnings),
     }
     whole = {
         "factor": fit.factor,
@@ -71,6 +92,7 @@ def _csv(points: dict[str, np.ndarray], fit: LossFit | ThermalFit, section: Sect
         "length_m": section.length,
         "wall_m": section.wall,
     }
+    whole = {key: value for key, value in whole.items() if key not in points}
     whole |= {key: _as_text(text) for key, text in texts.items()}
     stream = io.StringIO()
     writer = csv.writer(stream)
@@ -78,7 +100,7 @@ def _csv(points: dict[str, np.ndarray], fit: LossFit | ThermalFit, section: Sect
     ends = itertools.chain([whole.values()], itertools.repeat([""] * len(whole)))
     rows = zip(*(column.tolist() for column in points.values()), strict=True)
     writer.writerows([*row, *end] for row, end in zip(rows, ends, strict=False))
-    return stream.getvalue()
+    return stream.getvalue().encode("utf-8-sig")  # without the mark, Excel takes it for the local code page
 
 
 def _as_text(text: str) -> str:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...analysis import LengthsFit, LossFit, ThermalFit
+from ...analysis import LengthsFit, LossFit
 from ...analysis.arrays import Floats
 from ...analysis.fits.loss.factor import factor_per_db
 
-Fit = ThermalFit | LossFit | LengthsFit
 _PARTS_OF_BAND = 12
 
 

@@ -24,7 +24,8 @@ _STATES = {
 
 def describe_status(run: RunStatus) -> list[str]:
     lines = [labelled(labels_of(run), f"{run.folder}: {run.sample}" if run.sample else str(run.folder))]
-    lines.append(_STATES[run.state] + (f": {run.error}" if run.error else "."))
+    state = "A saved fit of existing files" if run.saved_fit else _STATES[run.state]
+    lines.append(state + (f": {run.error}" if run.error else "."))
     if doing := run.request or run.activity:
         lines.append(doing)
     if reading := describe_reading(run):
@@ -59,7 +60,11 @@ def describe_factor(run: RunStatus) -> str:
 
 
 def labels_of(run: RunStatus) -> list[str]:
-    return ["SIMULATED"] * bool(run.simulated) + ["REPLAYED"] * bool(run.replayed)
+    return (
+        ["SIMULATED"] * bool(run.simulated)
+        + ["REPLAYED"] * bool(run.replayed)
+        + ["FROM FILES"] * run.saved_fit
+    )
 
 
 def local_time(stamp: str, *, seconds: bool = False) -> str:

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...analysis import LengthsFit, Section, ThermalBreak, ThermalFit
+from ..runs.private_paths import without_folders
 from ..text import printable
 
 if TYPE_CHECKING:
+    from ..runs.inputs import Fit
     from ..runs.result import RunResult
 
 
@@ -33,6 +35,11 @@ def describe_sample(fit: object, section: Section) -> str:
     if isinstance(fit, LengthsFit):
         return printable(f"{section.guide.name}, {len(fit.fits)} lengths of {section.material.title}")
     return describe_section(section)
+
+
+def describe_reference(fit: "Fit", section: Section) -> str:
+    """For what is passed on: a k(T) table goes by its name, and not by its path."""
+    return without_folders(fit.reference, [section.material.name])
 
 
 def describe_break(link: ThermalBreak) -> str:

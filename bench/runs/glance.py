@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import os
-import tomllib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
@@ -13,9 +12,11 @@ from typing import Any, TypeVar
 from pydantic import FiniteFloat, TypeAdapter, ValidationError
 
 from ...analysis import InputError
+from ..config.limits import STORED, parse_toml, require_small
 from . import records
 from .files import read_json
 from .records import Manifest
+from .saved_records import FIT_FORMAT, FitRecord, is_saved_fit
 from .status import RunStatus
 
 T = TypeVar("T")
@@ -47,8 +48,10 @@ class _Account:
 def glance_at(folder: Path) -> RunStatus:
     """As its files have it, by which a run that is going looks killed.
 
-    It raises ``InputError`` only for want of a sound ``run.json``. The rest is told as ``damage``.
+    It raises ``InputError`` only for want of a sound ``run.json`` or ``fit.json``. The rest is ``damage``.
     """
+    if is_saved_fit(folder):
+        return _glance_at_fit(folder)
     if not (folder / records.MANIFEST).is_file():
         raise InputError(f"{folder} is not a run folder: it has no {records.MANIFEST}")
     manifest, damage = _read(folder / records.MANIFEST, _manifest), []
@@ -61,7 +64,7 @@ def glance_at(folder: Path) -> RunStatus:
             return None
 
     status, last, segment = manifest.status, manifest.segments[-1], len(manifest.segments)
-    sample = if_sound(records.CONFIG, lambda path: _sample(path.read_bytes()), needed=True)
+    sample = if_sound(records.CONFIG, _sample, needed=True)
     result = (
         None if status == "incomplete" else if_sound(records.RESULT, _result, needed=status == "complete")
     )
@@ -88,6 +91,20 @@ def glance_at(folder: Path) -> RunStatus:
     return _with_last_reading(found, segment)
 
 
+def read_fit_record(folder: Path) -> FitRecord:
+    return _read(folder / records.SAVED_FIT, _fit_record)
+
+
+def _glance_at_fit(folder: Path) -> RunStatus:
+    record = read_fit_record(folder)
+    status = RunStatus(folder, "complete", "complete", record.saved, record.name, record.kind, saved_fit=True)
+    status = replace(status, simulated=False, replayed=False)
+    try:
+        return replace(status, **asdict(_read(folder / records.RESULT, _result)))
+    except InputError as error:
+        return replace(status, damage=str(error))
+
+
 def _with_last_reading(status: RunStatus, last_segment: int) -> RunStatus:
     for segment in range(last_segment, 0, -1):
         with contextlib.suppress(OSError, ValueError, IndexError):
@@ -100,21 +117,39 @@ def _with_last_reading(status: RunStatus, last_segment: int) -> RunStatus:
     return status
 
 
-def _manifest(path: Path) -> Manifest:
+def _in_known_format(path: Path, latest: int) -> Any:
     data = read_json(path)
     found = data.get("format_version") if isinstance(data, dict) else None
-    if isinstance(found, int) and found > records.FORMAT_VERSION:
+    if isinstance(found, int) and found > latest:
         raise InputError(f"{path.parent} has format version {found}; upgrade coldguide to open it")
-    manifest = _as(Manifest, data)
+    return data
+
+
+def _fit_record(path: Path) -> FitRecord:
+    record = _as(FitRecord, _in_known_format(path, FIT_FORMAT))
+    _check_time(record.saved)
+    return record
+
+
+def _manifest(path: Path) -> Manifest:
+    manifest = _as(Manifest, _in_known_format(path, records.FORMAT_VERSION))
     if not manifest.segments:
         raise ValueError("it has no segment")
     _check_time(manifest.segments[0].started)
     return manifest
 
 
+def _sample(path: Path) -> str:
+    require_small(path, STORED)
+    try:
+        return _sample_in(path.read_bytes())
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
 @functools.lru_cache(maxsize=64)  # a lab's runs share a few configs
-def _sample(config: bytes) -> str:
-    sample = _as(_Sample, tomllib.loads(config.decode("utf-8-sig")).get("sample"))
+def _sample_in(config: bytes) -> str:
+    sample = _as(_Sample, parse_toml(config.decode("utf-8-sig"), "the config", STORED).get("sample"))
     return sample.name or ", ".join(filter(None, (sample.waveguide, sample.length)))
 
 

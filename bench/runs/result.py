@@ -1,6 +1,7 @@
 """The outcome of a run, and its forms as JSON and as a table."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,10 @@ import pandas as pd
 
 from ...analysis import LossFit, Section, ThermalFit
 from ...analysis.fits.loss.factor import LossFactor
+from ...analysis.uncertainty.improvement import best_improvement
+from .given import Given
+from .goodness import goodness_of
+from .inputs import Fit, inputs_of, tolerances_of
 from .records import Status
 
 
@@ -34,6 +39,8 @@ class RunResult:
     """``fit`` is None when nothing could be fitted. ``outputs_off`` is None when the run was killed.
 
     ``stored_factor`` is the one that the run ended with, if this is a later fit that differs from it.
+    ``given`` tells what the user stated from the defaults. Only a saved fit of files has ``read``, which says
+    what was read from them; it has no outputs, and so no ``outputs_off``.
     """
 
     run: Path
@@ -50,6 +57,8 @@ class RunResult:
     steps: tuple[StepResult, ...]
     warnings: tuple[str, ...]
     stored_factor: float | None = None
+    given: Given = field(default=Given(), kw_only=True)
+    read: tuple[str, ...] | None = field(default=None, kw_only=True)
 
     @property
     def labels(self) -> list[str]:
@@ -64,12 +73,15 @@ class RunResult:
     def summary(self) -> dict[str, Any]:
         """What ``--json`` prints, and ``result.json`` holds."""
         names = ("kind", "status", "error", "outputs_off", "simulated", "replayed", "bench_seconds")
-        summary = fit_summary(self.fit) | {"warnings": list(self.warnings), "run": str(self.run)}
+        summary = fit_summary(self.fit) | basis_summary(self.fit, self.section, [self.given])
+        summary |= {"warnings": list(self.warnings), "run": str(self.run)}
         summary |= {name: getattr(self, name) for name in names}
         if self.kind == "thermal":
             summary |= {"steps": self._step_rows()} | ({} if self.fit else _thermal_summary(None))
         if self.stored_factor is not None:
             summary["stored_factor"] = self.stored_factor
+        if self.read is not None:
+            summary["read"] = list(self.read)
         return summary
 
     def table(self) -> pd.DataFrame:
@@ -109,6 +121,21 @@ def fit_summary(fit: ThermalFit | LossFactor | None) -> dict[str, Any]:
     if isinstance(fit, LossFactor):
         summary |= {key: getattr(fit, key) for key in ("effective_conductivity", "effective_conductivity_u")}
     return summary | {"warnings": list(fit.warnings)}
+
+
+def basis_summary(fit: Fit | None, section: Section, given: Sequence[Given]) -> dict[str, Any]:
+    """What a fit rests on, how good it is, and what would improve it."""
+
+    def plain(entry: Any) -> dict[str, Any]:
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in vars(entry).items()}
+
+    best = fit and best_improvement(fit.budget)
+    return {
+        "inputs": [plain(each) for each in inputs_of(fit, section, given)],
+        "tolerances": [plain(each) for each in tolerances_of(fit, given)],
+        "improvement": best and plain(best),
+        "goodness": fit and plain(goodness_of(fit)),
+    }
 
 
 def _thermal_summary(fit: ThermalFit | None) -> dict[str, Any]:

@@ -6,15 +6,25 @@ import numpy as np
 
 from ....analysis import LengthsFit, LossFit, Section, ThermalFit
 from ....analysis.fits.loss.factor import LossFactor
+from ...report.accounting import (
+    describe_defaults,
+    describe_improvement,
+    describe_residuals,
+    label,
+    value_text,
+)
 from ...report.means import length_means
 from ...report.wording import describe_section, format_factor, thermal_findings
-from .terminal import line, show_warnings, table
+from ...runs.given import Given
+from ...runs.goodness import goodness_of
+from ...runs.inputs import Fit, inputs_of, tolerances_of
+from .terminal import line, show_lines, show_warnings, table
 
 THERMAL_HEADINGS = ("Heat\nmW", "Cold\nK", "Hot\nK", "Theta\nW/m", "Theory\nW/m", "Ratio")
 _MOST_ROWS, _LOSS_ROWS = 40, 5
 
 
-def show_thermal_fit(fit: ThermalFit, section: Section) -> None:
+def show_thermal_fit(fit: ThermalFit, section: Section, given: Given) -> None:
     line(describe_section(section))
     columns = [fit.conducted * 1e3, fit.cold, fit.hot, fit.measured, fit.theory, fit.measured / fit.theory]
     forms = ["#.5g", ".4f", ".4f", ".5g", ".5g", ".4f"]
@@ -25,18 +35,18 @@ def show_thermal_fit(fit: ThermalFit, section: Section) -> None:
     )
     if fit.points > _MOST_ROWS:
         line(f"and {fit.points - _MOST_ROWS} more; --export saves them all")
-    show_factor(fit)
+    show_factor(fit, section, [given])
     show_warnings(fit.warnings)
 
 
-def show_loss_fit(fit: LossFit, section: Section) -> None:
+def show_loss_fit(fit: LossFit, section: Section, given: Given) -> None:
     line(describe_section(section))
     show_loss_table(fit)
-    show_factor(fit)
+    show_factor(fit, section, [given])
     show_warnings(fit.warnings)
 
 
-def show_lengths(fit: LengthsFit, names: Sequence[str]) -> None:
+def show_lengths(fit: LengthsFit, names: Sequence[str], given: Sequence[Given]) -> None:
     lengths, losses, _, _ = length_means(fit)
     rows = zip(names, lengths, losses, fit.fits, fit.residual_db, strict=True)
     table(
@@ -50,7 +60,7 @@ def show_lengths(fit: LengthsFit, names: Sequence[str]) -> None:
     line(
         f"Walls {format_factor(fit.loss_db_per_m, fit.loss_u_db_per_m)} dB/m at {fit.frequency / 1e9:.5g} GHz"
     )
-    show_factor(fit)
+    show_factor(fit, fit.fits[0].section, given)
     show_warnings(fit.warnings)
 
 
@@ -66,7 +76,7 @@ def show_loss_table(fit: LossFit) -> None:
     table(["GHz", "Loss, dB", "Theory, dB", "Ratio"], rows)
 
 
-def show_factor(fit: ThermalFit | LossFactor) -> None:
+def show_factor(fit: Fit, section: Section, given: Sequence[Given]) -> None:
     kind = "Loss" if isinstance(fit, LossFactor) else "Thermal"
     line(f"{kind} factor {format_factor(fit.factor, fit.factor_u)} from {fit.points} points")
     line(f"  against {fit.reference}")
@@ -77,7 +87,15 @@ def show_factor(fit: ThermalFit | LossFactor) -> None:
         line(f"  left out: {fit.out_of_band} points outside the band, and {fit.glitch.sum()} in glitches")
     if isinstance(fit, LossFactor) and (effective := fit.effective_conductivity):
         line(f"  effective conductivity {effective:.3g} +/- {fit.effective_conductivity_u:.2g} S/m")
+    if (goodness := goodness_of(fit)).degrees_of_freedom:
+        line(f"  residuals: {describe_residuals(goodness)}")
     _show_budget(fit)
+    inputs, tolerances = inputs_of(fit, section, given), tolerances_of(fit, given)
+    for origin in ("declared", "default"):
+        own = (f"{label(each)} {value_text(each)}" for each in tolerances if each.origin == origin)
+        if text := ", ".join(dict.fromkeys(own)):
+            line(f"{origin.capitalize()} tolerances (95 %): {text}.")
+    show_lines([*describe_defaults(fit, inputs, tolerances), *describe_improvement(fit, tolerances)])
 
 
 def _show_budget(fit: ThermalFit | LossFactor) -> None:

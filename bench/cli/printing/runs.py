@@ -33,7 +33,7 @@ def show_run(result: RunResult, *, with_files: bool = True) -> None:
     elif result.steps:
         _thermal_table(result)
     if result.fit:
-        show_factor(result.fit)
+        show_factor(result.fit, result.section, [result.given])
     if (difference := describe_difference(result)) and difference not in result.warnings:
         line(f"Note: {difference}")
     show_warnings(result.warnings)

@@ -7,18 +7,22 @@ from importlib.metadata import version
 import jinja2
 from markupsafe import Markup
 
+from ...runs.inputs import is_balanced
 from ...runs.live_page import RELOAD
 from ...text import format_duration, printable
+from ..accounting import describe_defaults, describe_improvement, label, tolerances_behind, value_text
 from ..subject import Subject
 from ..wording import format_factor
+from .method import method, references
 from .pictures import Picture
 from .tables import (
     corrections_table,
+    download,
     fit_findings,
     left_out_table,
     points_table,
     recorded_settings,
-    sample_facts,
+    typeset,
 )
 
 Pictures = Mapping[str, Picture]
@@ -50,7 +54,9 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     tables = (corrections_table, left_out_table, points_table)
-    filters = (*tables, fit_findings, format_duration, recorded_settings, sample_facts)
+    accounts = (describe_defaults, describe_improvement, label, tolerances_behind, value_text, typeset)
+    texts = (fit_findings, format_duration, recorded_settings, method, references)
+    filters = (*tables, *accounts, *texts, download, is_balanced)
     environment.filters |= {function.__name__: function for function in filters}
     environment.filters["within"] = functools.partial(format_factor, sign="±")
     environment.filters["two_digits"] = lambda u: format_factor(u, u).split()[0]

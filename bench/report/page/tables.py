@@ -1,5 +1,6 @@
 """The numbers of a report, as rows of text."""
 
+import base64
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,12 +10,16 @@ import numpy as np
 
 from ....analysis import LengthsFit, LossFit, ThermalFit
 from ...runs import records
+from ...runs.goodness import goodness_of
 from ...runs.stored import StoredRun
+from ..accounting import describe_residuals
+from ..export import points_csv
 from ..means import length_means
 from ..subject import Subject
 from ..wording import thermal_findings
 
 _MOST_ROWS = 2001
+_MOST_TO_DOWNLOAD = 250_000  # some 20 MB of page
 
 Column = tuple[np.ndarray | Sequence[float | None], str]  # the values, and their format
 
@@ -26,23 +31,37 @@ class Table:
     note: str = ""
 
 
-def sample_facts(subject: Subject) -> list[tuple[str, str]]:
-    section, guide, fit = subject.section, subject.section.guide, subject.fit
-    lengths = [each.section.length for each in fit.fits] if isinstance(fit, LengthsFit) else [section.length]
-    facts = [
-        ("Waveguide", guide.name),
-        ("Inner size", f"{guide.a * 1e3:.5g} \u00d7 {guide.b * 1e3:.5g} mm"),
-        ("Length", ", ".join(f"{length * 1e3:g} mm" for length in lengths)),
-        ("Material", section.material.title),
-    ]
-    if subject.kind == "thermal":
-        facts += [("Wall", f"{section.wall * 1e3:g} mm"), ("Cross-section", f"{section.area * 1e6:.4g} mm²")]
-    return facts
-
-
 def fit_findings(subject: Subject) -> list[tuple[str, str]]:
-    found = thermal_findings(subject.fit) if isinstance(subject.fit, ThermalFit) else []
-    return [(name, text.replace("+/-", "±").replace(" uW", " µW")) for name, text in found]
+    """How good the fit is, and what else it found."""
+    fit = subject.fit
+    assert fit
+    goodness, found = goodness_of(fit), thermal_findings(fit) if isinstance(fit, ThermalFit) else []
+    if not (freedom := goodness.degrees_of_freedom):
+        return [("Residuals", "none: the fit has as many unknowns as points, so nothing tests it"), *found]
+    if goodness.chi_squared is None:
+        chi_squared = "none, since the points have no known uncertainty of their own"
+    else:
+        chi_squared = (
+            f"{goodness.chi_squared:.1f} for {freedom} degree{'s' * (freedom > 1)} of freedom; "
+            f"chance gives as much or more with a probability of {goodness.p_value:.2g}"
+        )
+    rest = [each for each in found if each[0] != "Chi-squared"]
+    return [("Residuals", describe_residuals(goodness)), ("Chi-squared", chi_squared), *rest]
+
+
+def download(subject: Subject) -> str | None:
+    """The address of a CSV file of the points, which holds the file itself. None if they are too many."""
+    fit = subject.fit
+    assert fit
+    if fit.points > _MOST_TO_DOWNLOAD:
+        return None
+    data = points_csv(fit, subject.section, subject.title, list(map(subject.shareable, subject.warnings)))
+    return f"data:text/csv;charset=utf-8;base64,{base64.b64encode(data).decode()}"
+
+
+def typeset(text: str) -> str:
+    """Our own words on a number, with the signs that a terminal may lack."""
+    return re.sub(r"\bu(?=[WA]\b)", "µ", text).replace("+/-", "±").replace("mm^2", "mm²")
 
 
 def recorded_settings(stored: StoredRun) -> list[tuple[str, str]]:
@@ -143,7 +162,7 @@ def _table(columns: Mapping[str, Column], note: str) -> Table:
     count = len(next(iter(columns.values()))[0])
     every = -(-count // _MOST_ROWS)
     if every > 1:
-        note = f"One point in {every} is listed; --export saves all {count}. {note}"
+        note = f"One point in {every} is listed, of {count}. {note}"
     cells = [_formatted(np.asarray(values)[::every].tolist(), form) for values, form in columns.values()]
     return Table(list(columns), list(zip(*cells, strict=True)), note.strip())
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
-from ....analysis import InputError, Section
+from ....analysis import InputError, LengthsFit, Section
 from ....analysis.type_checks import type_checked
 from ...runs.files import real_path
+from ...runs.given import Given
+from ...runs.inputs import Fit
 from ...runs.records import REPORT
-from ..means import Fit
 from ..saving import protect_inputs, save
 from ..subject import Run, Subject
 from .html import render_page
@@ -21,13 +22,13 @@ _COMPARISON = "comparison.html"
 def write_report(*runs: Run, out: str | PathLike[str] | None = None) -> Path:
     """Write the report of a run, or a comparison of several, and return its path.
 
-    A run is its folder, or a result from ``run`` or ``fit_run``. By default the page is ``report.html`` in
-    the run's folder, or ``comparison.html`` here. Its plots are saved beside it as SVG and PNG.
+    A run is its folder, that of a saved fit, or a result from ``run`` or ``fit_run``. By default the page is
+    ``report.html`` in that folder, or ``comparison.html`` here. Its plots are saved beside it as SVG and PNG.
     """
     if not runs:
         raise InputError("a report needs at least one run")
     subjects = [Subject.of_run(run) for run in runs]
-    folders = [subject.stored.folder for subject in subjects if subject.stored]
+    folders = [subject.folder for subject in subjects if subject.folder]
     own = [real_path(folder / REPORT) for folder in folders]
     path = Path(out) if out is not None else folders[0] / REPORT if len(runs) == 1 else Path(_COMPARISON)
     if real_path(path) in own and len(runs) == 1 and not subjects[0].refitted:
@@ -53,19 +54,24 @@ def write_fit_report(
     """Write the report of a fit that has no run folder, with its plot beside it, and return its path.
 
     ``labels`` are those of any runs that it was made from, and ``origin`` says what was read, a line each.
-    None of ``inputs`` is ever written over.
+    None of ``inputs`` is ever written over, nor shown with its folder. A value that equals its default is
+    marked as a default.
     """
-    path = Path(path)
-    subject = Subject(name, section, fit, fit.warnings, labels, origin=tuple(origin))
-    return _write(
-        path, [subject], f"{path.stem}-", [inputs] if isinstance(inputs, str | PathLike) else list(inputs)
-    )
+    samples = [(each, each.section) for each in fit.fits] if isinstance(fit, LengthsFit) else [(fit, section)]
+    given = [Given.evident_in(*sample) for sample in samples]
+    files = [inputs] if isinstance(inputs, str | PathLike) else list(inputs)
+    subject = Subject(name, section, fit, fit.warnings, labels, given, tuple(origin), files)
+    return write_report_of(Path(path), subject)
+
+
+def write_report_of(path: Path, subject: Subject) -> Path:
+    return _write(path, [subject], f"{path.stem}-")
 
 
 def write_own_report(subject: Subject) -> Path:
     """The report that belongs in a run's folder."""
-    assert subject.stored
-    return _write(subject.stored.folder / REPORT, [subject], "")
+    assert subject.folder
+    return _write(subject.folder / REPORT, [subject], "")
 
 
 def discard_own_report(folder: Path) -> None:
@@ -74,9 +80,7 @@ def discard_own_report(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
 
 
-def _write(
-    path: Path, subjects: Sequence[Subject], prefix: str, inputs: Sequence[str | PathLike[str]] = ()
-) -> Path:
+def _write(path: Path, subjects: Sequence[Subject], prefix: str) -> Path:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"cannot write a report to {path}: its name must end in .html")
     pictures = [pictures_of(subject) for subject in subjects]
@@ -84,7 +88,7 @@ def _write(
     files = {path: render_page(subjects, pictures, comparisons).encode()}
     files |= _picture_files(path.parent, prefix, comparisons if len(subjects) > 1 else pictures[0])
     for each in files:
-        protect_inputs(each, inputs)
+        protect_inputs(each, (file for subject in subjects for file in subject.files))
     for each, data in files.items():
         save(each, data)
     return path

@@ -29,13 +29,18 @@ def comparison_figure(kind: str, subjects: Mapping[int, Subject]) -> Figure:
         else:
             assert isinstance(fit, ThermalFit)
             x, y, u = fit.hot, fit.measured / fit.theory, fit.measured_u / fit.theory
-        label = " ".join([f"Run {number}", *(f"[{each}]" for each in subject.labels)])
+        label = " ".join([_name(number, subject), *(f"[{each}]" for each in subject.labels)])
         points.errorbar(x, y, u, linestyle="none", label=label, **style)
         factors.errorbar(place, fit.factor, fit.factor_u, **style)
     points.set(xlabel="Frequency (GHz)" if kind == "loss" else "Hot end (K)", ylabel="Measured / theory")
-    add_legend(figure, points, columns=3 if len(labels) < 2 else 2)
+    add_legend(figure, points, columns=2 if len(labels) < 2 else 1)
     factors.set_xticks(range(len(subjects)), [str(number) for number in subjects])
     factors.set(xlabel="Run", ylabel="Factor", xlim=(-0.5, len(subjects) - 0.5))
     for axes in (points, factors):
         axes.axhline(1, **THEORY)
     return figure
+
+
+def _name(number: int, subject: Subject) -> str:
+    saved = "saved " * bool(subject.saved)
+    return f"Run {number}, {saved}{subject.date:%Y-%m-%d}" if subject.date else f"Run {number}"

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator, LogLocator, NullFormatter, StrMethodFormatter
 
 from ....analysis import InputError, LengthsFit, LossFit, Section, ThermalFit
+from ...runs.inputs import Fit
 from ...runs.result import RunResult
 from ...text import printable
-from ..means import Fit, band_means, length_means
-from ..wording import describe_sample, format_factor, labelled
+from ..means import band_means, length_means
+from ..wording import describe_reference, describe_sample, format_factor, labelled
 from .style import BLUE, GLITCH, GREY, THEORY, Style, add_legend, new_figure, verbatim
 
 _FITTED: Style = {"color": "#b3261e", "linewidth": 1.3}
@@ -34,7 +35,9 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
     figure, (main, residuals, *more) = (
         new_figure(title, (7, 3, 3), height=7.4) if both_ways else new_figure(title, (3, 1))
     )
-    about = f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {fit.reference}"
+    about = (
+        f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {describe_reference(fit, section)}"
+    )
     about = f"{sample}. {about}" if name else about
     main.set_title(textwrap.fill(printable(about), 90), fontsize=8, **verbatim())
     residuals.axhline(0, **_FITTED)

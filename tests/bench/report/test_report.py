@@ -47,7 +47,7 @@ def test_a_run_ends_with_a_report_that_leads_with_the_answer(runs, run):
         "Instruments and settings",
     ]
     assert sorted(order, key=page.text.index) == order
-    shares = re.findall(r"(?:readings|tolerance) \S+ ([\d.]+) %", page.text)
+    shares = re.findall(r"(?:readings|tolerance) [\d.]+ ([\d.]+) %", page.text)
     assert len(shares) == len(fit.budget)
     assert sum(map(float, shares)) == pytest.approx(100, abs=0.5)
     assert all(
