@@ -37,7 +37,10 @@ def _run_folders(folder: Path, depth: int, seen: set[str]) -> Iterator[Path]:
     except OSError:
         yield folder
         return
-    if records.MANIFEST in entries or {records.CONFIG, records.STEPS} <= entries.keys():
+    if (
+        entries.keys() & {records.MANIFEST, records.SAVED_FIT}
+        or {records.CONFIG, records.STEPS} <= entries.keys()
+    ):
         yield folder
     elif depth:
         # A link comes after the folders, so that a run is listed once, and by its own name.

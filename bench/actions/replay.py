@@ -18,6 +18,7 @@ from ..runs import records
 from ..runs.news import News
 from ..runs.records import Row, Step, SweepStep
 from ..runs.result import RunResult
+from ..runs.saved_records import refuse_saved_fit
 from ..runs.stored import StoredRun
 from ..runs.traffic import Exchange, Mark, Traffic, is_header, marks_of, whole_lines, with_marks
 from ..runs.writer import RunWriter, choose_folder
@@ -43,6 +44,7 @@ def replay(
 
     It ends as the original did. If it parts from the record it fails, naming the first difference.
     """
+    refuse_saved_fit(Path(run), "replay")
     stored = StoredRun.open(Path(run))
     _check_files(stored)
     stored.config.instruments.require_drivers()

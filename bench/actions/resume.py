@@ -8,6 +8,7 @@ from ...analysis import InputError
 from ...analysis.type_checks import type_checked
 from ..runs.records import FORMAT_VERSION
 from ..runs.result import RunResult
+from ..runs.saved_records import refuse_saved_fit
 from ..runs.stored import StoredRun
 from ..runs.thermal_readings import require_readings
 from ..runs.writer import RunWriter
@@ -35,6 +36,7 @@ def resume(run: str | PathLike[str], *, operator: Operator | None = None, notify
 def resume_folder(folder: Path, courier: Courier, operator: Operator | None) -> RunResult:
     """As ``resume``, but it does not wait for the ``courier``."""
     with notifying(courier, folder, what="Run folder") as notifier, locks.held_folder(folder):
+        refuse_saved_fit(folder, "resume")
         stored = StoredRun.open(folder)
         manifest, config = stored.manifest, stored.config
         notifier.simulated = manifest.simulated

@@ -10,6 +10,7 @@ from ...analysis.type_checks import type_checked
 from ..runs.files import remove, write_failure
 from ..runs.news import ask_to_stop, is_asked_to_stop, read_bulletin
 from ..runs.records import STOP
+from ..runs.saved_records import refuse_saved_fit
 from ..runs.status import RunStatus
 from .status import run_status
 
@@ -26,6 +27,7 @@ def stop_run(run: str | PathLike[str]) -> RunStatus:
     is not waited for, and the request stands. A run that is not going raises ``InputError``.
     """
     folder = Path(run)
+    refuse_saved_fit(folder, "stop")
     status, bulletin = run_status(folder), read_bulletin(folder)
     if status.state == "moved":
         raise InputError(

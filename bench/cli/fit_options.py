@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from . import options
-from .options import Columns, Json, Plot, Sheet, Units
+from .options import USUAL_MATERIAL, USUAL_WALL, Columns, Json, Plot, Sheet, Units
 
 if TYPE_CHECKING:
     from ...analysis import Layout
@@ -15,6 +15,16 @@ if TYPE_CHECKING:
 Exports = Annotated[
     list[Path] | None,
     typer.Option("--export", metavar="FILE", help="Save the result as .csv, or a measured loss as .s2p."),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Save the fit in a new folder, which then stands for a run."),
+]
+# None where it is not typed, so that a report can tell a default from the same value stated.
+Wall = Annotated[str | None, typer.Option(metavar="L", help=f"The wall's thickness. Default: {USUAL_WALL}.")]
+WallMaterial = Annotated[
+    str | None,
+    typer.Option(metavar="M", help=f"The wall's material, or a k(T) table. Default: {USUAL_MATERIAL}."),
 ]
 ToleranceValues = Annotated[
     list[str] | None,

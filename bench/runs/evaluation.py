@@ -6,8 +6,10 @@ from collections.abc import Mapping
 
 from ...analysis import InputError, Section
 from ..config.schema import LossTable
+from .given import Given
 from .loss_fit import fit_sweeps
 from .result import RunResult
+from .saved_fit import SavedFit
 from .script_steps import with_found_steps
 from .stored import StoredRun
 from .thermal_fit import HeatedSteps
@@ -16,7 +18,7 @@ _SAME_FACTOR = 1e-5  # another computer may round otherwise
 _ENDINGS = {"incomplete": "incomplete", "aborted": "incomplete (aborted)", "failed": "incomplete (failed)"}
 
 
-def beside_stored(stored: StoredRun, result: RunResult) -> RunResult:
+def beside_stored(stored: StoredRun | SavedFit, result: RunResult) -> RunResult:
     before = stored.factor()
     differs = result.fit and before and not math.isclose(result.fit.factor, before, rel_tol=_SAME_FACTOR)
     return dataclasses.replace(result, stored_factor=before) if differs else result
@@ -77,5 +79,6 @@ def evaluate(
         fit=fit,
         steps=heated.results(),
         warnings=tuple(warnings),
+        given=Given.in_config(config),
     )
     return result, problem

@@ -10,7 +10,16 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..fit_options import Exports, LossOptions, OutputOptions, TableOptions, ToleranceValues
+from ..fit_options import (
+    Exports,
+    LossOptions,
+    Out,
+    OutputOptions,
+    TableOptions,
+    ToleranceValues,
+    Wall,
+    WallMaterial,
+)
 from ..option_groups import with_option_groups
 from ..options import LENGTH, MATERIAL, USUAL_MATERIAL, USUAL_WALL, WALL, WAVEGUIDE, RunFolder, quantity
 
@@ -99,14 +108,19 @@ def loss(
     thrus: Annotated[
         list[Path] | None, typer.Option("--thru", metavar="FILE", help="The same set-up with no sample.")
     ] = None,
+<<<<<<< Updated upstream
     ports: Annotated[
         str | None, typer.Option(metavar="IN,OUT", help="The sample's ports, if not 1,2. So 1,3 reads S31.")
     ] = None,
     material: Annotated[str, MATERIAL] = USUAL_MATERIAL,
+=======
+    material: WallMaterial = None,
+>>>>>>> Stashed changes
     loss_options: LossOptions,
     tolerances: ToleranceValues = None,
     table: TableOptions,
     exports: Exports = None,
+    out: Out = None,
     output: OutputOptions,
 ) -> None:
     """Fit a measured sweep against smooth-wall theory, over the waveguide's band.
@@ -116,9 +130,13 @@ def loss(
     Example: coldguide fit loss sample.s2p --thru thru.s2p --waveguide WR-28 --length 100mm
     """
     from ....analysis import InputError, Section, Tolerances, fit_loss, read_sweep
+<<<<<<< Updated upstream
     from ....analysis.readers.sweeps.ports import parse_ports
+=======
+    from ...runs.saved_fit import FileMeasurement
+>>>>>>> Stashed changes
     from .. import unused_options
-    from ..outputs import Outputs, finish_fit, finish_lengths
+    from ..outputs import Outputs, finish_file, finish_lengths, given_in_options
 
     thrus = thrus or []
     _require_one_each("--length", lengths, files)
@@ -126,9 +144,14 @@ def loss(
         _require_one_each("--thru", thrus, files)
     if exports and len(files) > 1:
         raise InputError("--export saves one sample's points; for several lengths use --json or --report")
-    outputs = Outputs(exports or [], output, inputs=[*files, *thrus, material])
+    if out is not None and len(files) > 1:
+        raise InputError(
+            "--out saves one sample; save each, and give their folders to `coldguide fit lengths`"
+        )
+    outputs = Outputs(exports or [], output, inputs=[*files, *thrus, material], out=out)
     layout, material_layout = table.layouts()
-    guide, walls = options.waveguide(waveguide), options.material(material, material_layout)
+    guide = options.waveguide(waveguide)
+    walls = options.material(USUAL_MATERIAL if material is None else material, material_layout)
     sections = [Section(guide, quantity("--length", length, "m"), material=walls) for length in lengths]
     settings, declared = loss_options.given(), Tolerances(**options.tolerances(tolerances))
     pair = None if ports is None else parse_ports(ports)
@@ -140,11 +163,15 @@ def loss(
         with options.blamed_on(str(file)) if len(files) > 1 else contextlib.nullcontext():
             fits.append(fit_loss(section, sweep, thru=thru, tolerances=declared, **settings))
     unused_options.in_fit(fits[0], tolerances)
-    origin = [text for sweep in (*sweeps, *references) for text in sweep.origin]
+    given = given_in_options(options.tolerances(tolerances), settings, material=material, thru=bool(thrus))
     if len(fits) == 1:
-        finish_fit(fits[0], sections[0], files[0].name, origin, outputs)
+        sweep = sweeps[0].normalised(references[0]) if thrus else sweeps[0]
+        finish_file(
+            fits[0], FileMeasurement(files[0].name, sweep, sections[0], declared, given, settings), outputs
+        )
     else:
-        finish_lengths(fits, files, origin, outputs)
+        origin = [text for sweep in (*sweeps, *references) for text in sweep.origin]
+        finish_lengths(fits, files, origin, outputs, given=[given] * len(fits))
 
 
 @app.command()
@@ -173,7 +200,7 @@ def lengths(
 
     if corrected:
         _require_one_each("--length", corrected, runs)
-    fits, labels = [], []
+    fits, labels, given = [], [], []
     for folder, length in itertools.zip_longest(runs, corrected or []):
         result = fit_run(
             folder,
@@ -187,9 +214,10 @@ def lengths(
             raise InputError(f"{folder} is a thermal run; only loss runs are fitted as several lengths")
         fits.append(dataclasses.replace(result.fit, warnings=result.warnings))
         labels += result.labels
+        given.append(result.given)
         unused_options.in_fit(result.fit, tolerances)
     outputs = Outputs([], output, inputs=[file for run in runs for file in run.iterdir()])
-    finish_lengths(fits, runs, [], outputs, list(dict.fromkeys(labels)))
+    finish_lengths(fits, runs, [], outputs, list(dict.fromkeys(labels)), given=given)
 
 
 @app.command()
@@ -199,8 +227,8 @@ def thermal(
     *,
     waveguide: Annotated[str, WAVEGUIDE],
     length: Annotated[str, LENGTH],
-    wall: Annotated[str, WALL] = USUAL_WALL,
-    material: Annotated[str, MATERIAL] = USUAL_MATERIAL,
+    wall: Wall = None,
+    material: WallMaterial = None,
     cold: Annotated[
         str | None, typer.Option(metavar="T", help="The cold end's temperature, if no column has it.")
     ] = None,
@@ -212,6 +240,7 @@ def thermal(
     tolerances: ToleranceValues = None,
     table: TableOptions,
     exports: Exports = None,
+    out: Out = None,
     output: OutputOptions,
 ) -> None:
     """Fit a heater log against the material's conductivity integral.
@@ -219,28 +248,38 @@ def thermal(
     Example: coldguide fit thermal steps.csv --waveguide WR-22 --length 23mm --cold 4K
     """
     from ....analysis import Section, Tolerances, read_heater_log, read_sensor_curve
+    from ...runs.saved_fit import FileMeasurement
     from .. import unused_options
-    from ..outputs import Outputs, finish_fit
+    from ..outputs import Outputs, finish_file, given_in_options
 
-    outputs = Outputs(exports or [], output, inputs=[file, material, hot_curve, cold_curve])
+    outputs = Outputs(exports or [], output, inputs=[file, material, hot_curve, cold_curve], out=out)
     layout, material_layout = table.layouts()
     section = Section(
         options.waveguide(waveguide),
         quantity("--length", length, "m"),
-        quantity("--wall", wall, "m"),
-        options.material(material, material_layout),
+        quantity("--wall", USUAL_WALL if wall is None else wall, "m"),
+        options.material(USUAL_MATERIAL if material is None else material, material_layout),
+    )
+    given = given_in_options(
+        options.tolerances(tolerances),
+        wall=wall,
+        material=material,
+        cold=quantity("--cold", cold, "K"),
+        resistance=quantity("--resistance", resistance, "ohm"),
+        hot_curve=hot_curve and hot_curve.name,
+        cold_curve=cold_curve and cold_curve.name,
     )
     steps = read_heater_log(
         file,
         layout,
-        cold=quantity("--cold", cold, "K"),
-        resistance=quantity("--resistance", resistance, "ohm"),
+        cold=given.cold,
+        resistance=given.resistance,
         hot_curve=read_sensor_curve(hot_curve) if hot_curve else None,
         cold_curve=read_sensor_curve(cold_curve) if cold_curve else None,
     )
     fit = steps.fit(section, tolerances=Tolerances(**options.tolerances(tolerances)))
     unused_options.in_fit(fit, tolerances)
-    finish_fit(fit, section, file.name, steps.origin, outputs)
+    finish_file(fit, FileMeasurement(file.name, steps, section, fit.tolerances, given), outputs)
 
 
 def _require_one_each(option: str, values: Sequence[object], samples: Sequence[Path]) -> None:
