@@ -108,14 +108,10 @@ def loss(
     thrus: Annotated[
         list[Path] | None, typer.Option("--thru", metavar="FILE", help="The same set-up with no sample.")
     ] = None,
-<<<<<<< Updated upstream
     ports: Annotated[
         str | None, typer.Option(metavar="IN,OUT", help="The sample's ports, if not 1,2. So 1,3 reads S31.")
     ] = None,
-    material: Annotated[str, MATERIAL] = USUAL_MATERIAL,
-=======
     material: WallMaterial = None,
->>>>>>> Stashed changes
     loss_options: LossOptions,
     tolerances: ToleranceValues = None,
     table: TableOptions,
@@ -130,11 +126,8 @@ def loss(
     Example: coldguide fit loss sample.s2p --thru thru.s2p --waveguide WR-28 --length 100mm
     """
     from ....analysis import InputError, Section, Tolerances, fit_loss, read_sweep
-<<<<<<< Updated upstream
     from ....analysis.readers.sweeps.ports import parse_ports
-=======
     from ...runs.saved_fit import FileMeasurement
->>>>>>> Stashed changes
     from .. import unused_options
     from ..outputs import Outputs, finish_file, finish_lengths, given_in_options
 
