@@ -14,7 +14,7 @@ from ..type_checks import type_checked
 from .tables.columns import Columns, Rows
 from .tables.headings import ANY_NAME, Role
 from .tables.layout import Layout
-from .tables.opening import choose_table, read_parts
+from .tables.opening import choose_table, read_parts, unused_sheet
 from .tables.table import Part, Table
 
 _T = "(t|temp|temperature|temperatur)"
@@ -84,7 +84,9 @@ def _rows(parts: list[Part], layout: Layout) -> Rows:
     def read(layout: Layout) -> Rows:
         roles = (_TEMPERATURE, _CONDUCTIVITY)
         columns = Columns(choose_table(parts, roles, layout), layout)
-        return columns.read([columns.require(role) for role in roles])
+        rows = columns.read([columns.require(role) for role in roles])
+        rows.notes.extend(unused_sheet(parts, layout))
+        return rows
 
     try:
         return read(layout)

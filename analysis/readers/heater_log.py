@@ -20,7 +20,7 @@ from .sensor_curve import SensorCurve
 from .tables.columns import NO_COLUMN, Column, Columns, Rows
 from .tables.frame import frame_part
 from .tables.layout import Layout
-from .tables.opening import choose_table, read_parts
+from .tables.opening import choose_table, read_parts, unused_sheet
 
 _MOST_STEPS = 100  # in a table with a time column; more rows than this are a raw log
 _SAME_POWER, _SAME_RISE = 0.01, 0.02
@@ -56,7 +56,7 @@ def read_heater_log(
     parts = [dataclasses.replace(part, is_log=True) for part in parts]
     columns = Columns(choose_table(parts, ROLES, layout), layout)
     curves = {"hot": hot_curve, "cold": cold_curve}
-    notes: list[str] = []
+    notes = unused_sheet(parts, layout)
     wanted = [*_heater(columns, resistance, notes), *thermometers(columns, curves, cold, notes)]
     rows = columns.read(wanted)
     power = _power(rows, resistance)
