@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ...analysis import InputError, LengthsFit, LossFit, Section, Sweep, ThermalFit, fit_lengths
+from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit, fit_lengths
 from ..report.export import export_fit, point_columns
 from ..report.saving import protect_inputs
 from ..report.wording import describe_sample, labelled
@@ -82,19 +80,10 @@ def given_in_options(
     wall: str | None = None,
     **facts: Any,
 ) -> Given:
-    """``tolerances`` and a loss fit's ``settings`` name those that were typed. ``facts`` are its fields."""
+    """``tolerances`` and a loss fit's ``settings`` name those that were typed. ``facts`` are other fields."""
     sample = [key for key, text in {"material": material, "wall": wall}.items() if text is not None]
     given = Given(**facts).stating("sample", sample)
     return given.stating("tolerances", tolerances).stating("loss", settings)
-
-
-def finish_fit(
-    fit: LossFit | ThermalFit, section: Section, name: str, origin: Sequence[str], outputs: Outputs
-) -> None:
-    read = Sweep(np.zeros(1), np.zeros(1), origin=tuple(origin))
-    finish_file(
-        fit, FileMeasurement(name, read, section, fit.tolerances, Given.evident_in(fit, section)), outputs
-    )
 
 
 def finish_file(fit: LossFit | ThermalFit, measurement: FileMeasurement, outputs: Outputs) -> None:
@@ -133,10 +122,9 @@ def finish_lengths(
     outputs: Outputs,
     labels: Sequence[str] = (),
     *,
-    given: Sequence[Given] = (),
+    given: Sequence[Given],
 ) -> None:
     """Fit the samples together. ``sources`` are their files or run folders, and ``labels`` those runs'."""
-    given = given or [Given.evident_in(each, each.section) for each in fits]
     for one, other in itertools.combinations(sources, 2):
         if one.samefile(other):
             raise InputError(f"{other} is given twice; each sample needs a measurement of its own")

@@ -8,7 +8,9 @@ import dataclasses
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from importlib.metadata import version
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +26,12 @@ from ...analysis import (
     Tolerances,
     Waveguide,
     get_material,
-    read_material,
 )
 from ...analysis.arrays import Floats
 from ...analysis.fits.heater_steps import record_of
+from ...analysis.fits.plateaus import FEWEST_ROWS
 from ...analysis.fits.thermal.record import Log, Record, Window
-from ...analysis.readers.tables.layout import Layout
+from ...analysis.theory.curves import Curve
 from ...analysis.theory.section import ROOM_TEMPERATURE
 from . import saved_records as form
 from .files import read_json, timestamp, write_atomically, write_json
@@ -56,7 +58,8 @@ class SavedFit:
     def open(cls, folder: Path) -> "SavedFit":
         record = read_fit_record(folder)
         sample = record.sample
-        material = _table_material(folder, sample) if sample.material_source is not None else None
+        source = sample.material_source
+        material = None if source is None else _table_material(folder / form.K_TABLE, sample.material, source)
         try:
             guide = Waveguide(sample.waveguide, sample.a_m, sample.b_m, sample.band_hz)
             section = Section(
@@ -107,7 +110,7 @@ def write_saved_fit(folder: Path, measurement: FileMeasurement, files: Sequence[
     data, section, given = measurement.data, measurement.section, measurement.given
     guide, material, thermal, loss = section.guide, section.material, None, None
     if isinstance(data, Sweep):
-        loss, columns = _saved_loss(measurement.settings, given), _sweep_columns(data)
+        loss, columns = _saved_loss(data, measurement.settings, given), _sweep_columns(data)
     else:
         thermal, columns = _saved_thermal(data, given)
     tables, source = {form.DATA: columns}, None
@@ -160,9 +163,9 @@ def _named(names: Iterable[str], *columns: Floats) -> dict[str, Floats]:
     return dict(zip(names, columns, strict=True))
 
 
-def _saved_loss(settings: Mapping[str, Any], given: Given) -> SavedLoss:
+def _saved_loss(sweep: Sweep, settings: Mapping[str, Any], given: Given) -> SavedLoss:
     temperature, keep = settings.get("temperature", ROOM_TEMPERATURE), settings.get("keep_outliers", False)
-    return SavedLoss(temperature, settings.get("conductivity"), keep, bool(given.thru))
+    return SavedLoss(temperature, settings.get("conductivity"), keep, bool(given.thru), sweep.per_metre)
 
 
 def _sweep_columns(sweep: Sweep) -> dict[str, Floats]:
@@ -171,16 +174,17 @@ def _sweep_columns(sweep: Sweep) -> dict[str, Floats]:
 
 
 def _saved_thermal(steps: HeaterSteps, given: Given) -> tuple[SavedThermal, dict[str, Floats]]:
-    thermal = SavedThermal(None, [], given.cold, given.resistance, given.hot_curve, given.cold_curve)
+    thermal = SavedThermal(None, [], [], given.cold, given.resistance, given.hot_curve, given.cold_curve)
     if not (record := record_of(steps)):
         return thermal, _named(form.STEP_COLUMNS, steps.power, steps.cold, steps.hot, steps.temperature_u)
-    [log] = record.logs
     thermal = dataclasses.replace(
         thermal,
         points=[[(each.start, each.end) for each in point] for point in record.points],
         rests=[(each.start, each.end) for each in record.baselines],
+        restarts=list(accumulate(len(log.time) for log in record.logs[:-1])),
     )
-    return thermal, _named(form.LOG_COLUMNS, log.time, log.power, log.cold, log.hot)
+    rows = np.hstack([[log.time, log.power, log.cold, log.hot] for log in record.logs])
+    return thermal, _named(form.LOG_COLUMNS, *rows)
 
 
 def _columns(path: Path, names: Sequence[str]) -> Mapping[str, Floats]:
@@ -199,36 +203,39 @@ def _data(path: Path, record: FitRecord) -> Sweep | HeaterSteps | Record:
     if not (thermal := record.thermal):
         columns = _columns(path, form.SWEEP_COLUMNS)
         frequency, transmission = (columns[name] for name in form.SWEEP_COLUMNS)
-        return Sweep(frequency, transmission, columns.get(form.REFLECTION), tuple(record.notes))
+        reflection, per_metre = columns.get(form.REFLECTION), bool(record.loss and record.loss.per_metre)
+        try:
+            return Sweep(frequency, transmission, reflection, tuple(record.notes), per_metre=per_metre)
+        except InputError as error:
+            raise InputError(f"{path} is damaged: {error}") from None
     names = form.STEP_COLUMNS if thermal.points is None else form.LOG_COLUMNS
     columns = _columns(path, names)
     if not np.isfinite(rows := np.array([columns[name] for name in names])).all():
         raise InputError(f"{path} is damaged: a value is not a number")
     if thermal.points is None:
         return HeaterSteps(rows[0], rows[1], rows[2], rows[3])
-    log = Log(*rows)
-    if (np.diff(log.time) < 0).any() or (rows[2:] <= 0).any():
+    if (np.diff(rows[0]) < 0).any() or (rows[2:] <= 0).any():
         raise InputError(f"{path} is damaged: a row is no reading, or out of order")
+    edges = [0, *thermal.restarts, rows.shape[1]]
+    if any(end - start < FEWEST_ROWS for start, end in pairwise(edges)) or not all(thermal.points):
+        raise InputError(f"{path.with_name(SAVED_FIT)} does not describe the log in {path.name}")
+    logs = [Log(*rows[:, start:end]) for start, end in pairwise(edges)]
 
-    def windows(spans: Sequence[form.Span]) -> list[Window]:
-        for start, end in spans:
-            if not (start < end and start in log.time and end in log.time):
-                raise InputError(f"{path} is damaged: it lacks the rows from {start:g} s to {end:g} s")
-        return [Window(0, start, end) for start, end in spans]
+    def window(start: float, end: float) -> Window:
+        for index, log in enumerate(logs):
+            if start < end and start in log.time and end in log.time:
+                return Window(index, start, end)
+        raise InputError(f"{path} is damaged: it lacks the rows from {start:g} s to {end:g} s")
 
-    if not all(thermal.points):
-        raise InputError(f"{path.with_name(SAVED_FIT)} is damaged: a point has no window")
-    points = [windows(point) for point in thermal.points]
-    return Record([log], points, windows(thermal.rests))
+    points = [[window(*span) for span in point] for point in thermal.points]
+    return Record(logs, points, [window(*span) for span in thermal.rests])
 
 
-def _table_material(folder: Path, sample: SavedSample) -> Material:
-    """Under the name and the source that it had."""
-    roles = ("temperature", "conductivity")
-    layout = Layout(dict(zip(roles, (1, 2), strict=True)), dict(zip(roles, ("K", "W/m/K"), strict=True)))
-    curve = dataclasses.replace(
-        read_material(folder / form.K_TABLE, layout)._curves[_K],
-        name=f"thermal conductivity of {sample.material}",
-        source=sample.material_source,
-    )
-    return Material(sample.material, sample.material, {_K: curve})
+def _table_material(path: Path, name: str, source: str) -> Material:
+    columns = _columns(path, form.K_COLUMNS)
+    kelvin, k = rows = np.array([columns[column] for column in form.K_COLUMNS])
+    if not (len(kelvin) > 1 and np.isfinite(rows).all() and (rows > 0).all() and (np.diff(kelvin) > 0).all()):
+        raise InputError(f"{path} is damaged: it needs rising temperatures, and values above zero")
+    corners, formula = tuple(kelvin.tolist()), partial(np.interp, xp=kelvin, fp=k)
+    curve = Curve(f"thermal conductivity of {name}", source, corners[0], corners[-1], formula, corners)
+    return Material(name, name, {_K: curve})

@@ -37,10 +37,14 @@ class SavedSample:
 
 @dataclass(frozen=True)
 class SavedThermal:
-    """A raw log has ``points``, each a list of windows in seconds, and may have ``rests`` with no power."""
+    """A raw log has ``points``, each a list of windows in seconds, and may have ``rests`` with no power.
+
+    ``restarts`` are the rows, counted from 0, before which its logger had stopped.
+    """
 
     points: list[list[Span]] | None = None
     rests: list[Span] = field(default_factory=list)
+    restarts: list[int] = field(default_factory=list)
     cold_k: FiniteFloat | None = None
     resistance_ohm: FiniteFloat | None = None
     hot_curve: str | None = None
@@ -49,10 +53,13 @@ class SavedThermal:
 
 @dataclass(frozen=True)
 class SavedLoss:
+    """With ``per_metre``, the sweep is that of one metre of the guide."""
+
     temperature_k: FiniteFloat
     conductivity_s_per_m: FiniteFloat | None
     keep_outliers: bool
     thru: bool
+    per_metre: bool = False
 
 
 @dataclass(frozen=True)
