@@ -57,6 +57,12 @@ def find_curves(sheets: list[Part], s21: Role, layout: Layout) -> tuple[list[Cur
     return curves, wanted
 
 
+def means_curve_within(curves: list[Curve], wanted: str | None) -> bool:
+    """Whether ``--sheet`` can only mean one of several curves under the same headings."""
+    only_worksheets = not any(curve.title for curve in curves)
+    return len(curves) == 1 or (only_worksheets and bool(re.search("^block |=", wanted or "")))
+
+
 def choose_curve(curves: list[Curve], s21: Role, layout: Layout, wanted: str | None) -> Curve:
     """The one that is named, or else the only one that is plainly a transmission."""
     file = curves[0].part.file
@@ -66,7 +72,8 @@ def choose_curve(curves: list[Curve], s21: Role, layout: Layout, wanted: str | N
     if len(curves) > 1:
         curves = _fitting(curves, s21, layout)
     if any(curve.part.text != curves[0].part.text for curve in curves[1:]):
-        raise several([(curve.number, curve.part.name, curve.title) for curve in curves], file)
+        choices = [(curve.number, curve.part.name, curve.title) for curve in curves]
+        raise several(choices, file, by_number=curves[0].part.name.startswith("block "))
     return curves[0]
 
 
@@ -89,11 +96,10 @@ def named(choices: Sequence[Choice], wanted: str, file: str) -> list[int]:
     raise InputError(f"--sheet: {file} has no {wanted[:60]!r}, only {_listed(choices)}")
 
 
-def several(choices: Sequence[Choice], file: str) -> InputError:
-    return InputError(
-        f"{file} holds several tables: {_listed(choices)}; choose one by its name or number, "
-        f"as in --sheet {choices[0][0] if choices[0][1].startswith('block ') else repr(choices[0][1])}"
-    )
+def several(choices: Sequence[Choice], file: str, *, by_number: bool) -> InputError:
+    """In a workbook a number means a worksheet, so a block there is not chosen ``by_number``."""
+    example = choices[0][0] if by_number else f'"{choices[0][1]}"'
+    return InputError(f"{file} holds several tables: {_listed(choices)}; choose one, as in --sheet {example}")
 
 
 def _listed(choices: Sequence[Choice]) -> str:

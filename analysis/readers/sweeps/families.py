@@ -23,13 +23,13 @@ def find_family(rows: Rows) -> Family:
     return _by_parameters(rows) or _by_restarts(rows, steps)
 
 
-def choose_member(rows: Rows, family: Family, wanted: str | None) -> Rows:
+def choose_member(rows: Rows, family: Family, wanted: str | None, *, by_number: bool) -> Rows:
     choices = [(number, f"block {number}", title) for number, (title, _) in enumerate(family, start=1)]
     found = range(len(family)) if wanted is None else named(choices, wanted, rows.table.label)
     own = family[found[0]][1]
     for at in found[1:]:
         if not all(np.array_equal(each[own], each[family[at][1]]) for each in rows.values.values()):
-            raise several([choices[each] for each in found], rows.table.label)
+            raise several([choices[each] for each in found], rows.table.label, by_number=by_number)
     _, name, title = choices[found[0]]
     return dataclasses.replace(
         rows,

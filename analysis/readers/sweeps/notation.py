@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from dataclasses import dataclass
 
 from ..tables.units import find_unit
@@ -21,7 +22,7 @@ _FORMS = {
 }
 _CST_PORT = r"(\d{1,3}|[XYZ]m(?:in|ax))(?:\((\d+)\))?"
 _CST = re.compile(
-    rf"S{_CST_PORT},{_CST_PORT}(?P<run>[ _(].*?)??\s*(?:\[(?P<new>[^\[\]]*)\]|/(?P<old>[^/()]*))?"
+    rf"S{_CST_PORT} ?, ?{_CST_PORT}(?P<run>[ _(].*?)??\s*(?:\[(?P<new>[^\[\]]*)\]|/(?P<old>[^/()]*))?"
 )
 _ANSYS = re.compile(r"(\w+)\(St?\(([^(),]+),([^(),]+)\)\)\s*(?:\[\w*\])?(?:\s+-\s+(.*))?", re.IGNORECASE)
 _SCIKIT_RF = re.compile(r"s(?:_(\w+))? (?:(\d)(\d)|(\d{1,3})\D(\d{1,3}))", re.IGNORECASE)
@@ -56,7 +57,7 @@ def plain_heading(heading: str) -> str:
 
 @functools.lru_cache(maxsize=1024)
 def find_trace(heading: str) -> Trace | None:
-    text = heading[:_LONGEST_HEADING].strip()
+    text = unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]).strip()
     if cst := _CST.fullmatch(text):
         form, run = known_form(cst["new"] or cst["old"] or ""), (cst["run"] or "").strip()
         if form in _FORMS or (not form and re.fullmatch(r"\(\d+\)|\(.*=.*\)", run)):

@@ -32,12 +32,16 @@ def read_options(lines: list[tuple[int, str]], path: Path, notes: list[str]) -> 
                 "if that is wrong, add a first line such as '# Hz S DB R 50'"
             )
         return Options()
+    # Beside a sound line, one with other words in it is a remark, and by itself it is a misspelt one.
+    candidates = [
+        (at, said) for at, said in candidates if not _strays(said) and _fullness(said) > 1
+    ] or candidates
     number, words = max(candidates, key=lambda candidate: _fullness(candidate[1]))
+    if strays := _strays(words):
+        raise InputError(f"{path}, line {number}: {strays[0][:30]!r} is not a Touchstone option")
     for word in words:
         if word in _OTHER_PARAMETERS:
             raise InputError(f"{path} holds {word.upper()} parameters; save it again as S parameters")
-        if not (_OPTION.fullmatch(word) or _IMPEDANCE.fullmatch(word)):
-            raise InputError(f"{path}, line {number}: {word[:30]!r} is not a Touchstone option")
     # The standard lets the options come in any order, or not at all.
     unit = next((word for word in words if word in UNITS), "ghz")
     form = next((word for word in words if word in FORMATS), None)
@@ -49,8 +53,10 @@ def read_options(lines: list[tuple[int, str]], path: Path, notes: list[str]) -> 
 
 
 def _fullness(words: list[str]) -> int:
-    """How many options these are, or 0 for a remark. A misspelt option or two does not make a remark."""
+    """How many options these are, or 0 for a remark."""
     options = sum(bool(_OPTION.fullmatch(word)) for word in words)
-    others = sum(not (_OPTION.fullmatch(word) or _IMPEDANCE.fullmatch(word)) for word in words)
-    is_options = options > others and (not others or _OPTION.fullmatch(words[0]))
-    return options if is_options else 0
+    return options if options > len(_strays(words)) else 0
+
+
+def _strays(words: list[str]) -> list[str]:
+    return [word for word in words if not (_OPTION.fullmatch(word) or _IMPEDANCE.fullmatch(word))]

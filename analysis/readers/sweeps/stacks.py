@@ -14,7 +14,7 @@ from .traces import plain_headings
 
 _ROW = r"""[ \t"',;|]*+[-+\u2212]?(?:\d++[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d++)?"?[ \t,;|]"""
 _FIRST_ROW = re.compile(rf"^{_ROW}", re.MULTILINE)
-_GAP = re.compile(rf"\n(?:(?!{_ROW}).*\n)++(?=.)")  # the lines between two rows of numbers
+_GAP = re.compile(rf"\n(?:(?!{_ROW}).*\n)++")  # the lines after a row of numbers, up to the next
 _MAY_BE_HEADINGS = re.compile(r"freq|frq|stimulus|hz|\bf\b", re.IGNORECASE)
 _MOST_GAPS = 5 * MOST_BLOCKS
 _ROWS_SAMPLED = 3

@@ -14,9 +14,9 @@ from ..tables.headings import Role, readings
 from ..tables.layout import Layout
 from ..tables.opening import unused_sheet
 from ..tables.table import Part
-from .choice import Curve, choose_curve, find_curves
+from .choice import Curve, choose_curve, find_curves, means_curve_within
 from .families import choose_member, find_family
-from .notation import run_of
+from .notation import find_trace, run_of
 from .ports import Ports
 from .roles import FREQUENCY, LOSS, PER_LENGTH, loss_role, reflection_role, surely, transmission_role
 from .traces import TraceTable
@@ -30,17 +30,16 @@ def parse_tables(sheets: list[Part], layout: Layout, chosen: Ports | None) -> Sw
     ports = chosen or Ports()
     s21, s11 = transmission_role(ports), reflection_role(ports)
     curves, wanted = find_curves(sheets, s21, layout)
-    # Where the file has one table, --sheet may still mean one of the curves within it.
-    within = wanted if len(curves) == 1 and curves[0].number == 1 else None
-    curve = choose_curve(curves, s21, layout, None if within else wanted)
+    within = wanted if means_curve_within(curves, wanted) else None
+    curve = choose_curve(curves, s21, layout, wanted if within is None else None)
     table = curve.table()
     columns, frequency, signal = _columns(table, s21, layout)
     rows = columns.read([frequency, *_with_partner(columns, signal)])
     rows.require("frequency", rows["frequency"] >= 0, "is not a frequency")
     if family := find_family(rows):
-        rows = choose_member(rows, family, within)
+        rows = choose_member(rows, family, within, by_number=not curve.part.name)
     elif within is not None and curve.part.name:
-        choose_curve(curves, s21, layout, within)
+        choose_curve(curves, s21, layout, within)  # which refuses a name that is not this table's
     elif not curve.part.name:
         rows.notes.extend(unused_sheet(sheets, layout))
 
@@ -59,6 +58,7 @@ def parse_tables(sheets: list[Part], layout: Layout, chosen: Ports | None) -> Sw
     reflection = _reflection(columns, frequency, rows, s11)
     if reflection is None and not any(s11.match(heading) for heading in table.headings):
         reflection = _reflection_elsewhere(curves, curve, rows, s21, s11)
+    rows.notes.extend(columns.unused_options([*rows.values, *["s11"] * (reflection is not None)]))
     order = _ascending(rows)
     reflection = None if reflection is None else reflection[order]
     origin = rows.origin + (f"; that block is {curve.title}" if len(curves) > 1 and curve.title else "")
@@ -110,7 +110,7 @@ def _signal(columns: Columns, s21: Role, layout: Layout) -> Column:
 def _require_amplitude(rows: Rows, column: Column) -> None:
     """A linear "transmission" or "power" may be the square of S21, which would double the loss."""
     is_amplitude = re.search(r"s(\d\d)++(?!\d|sq)|amplitude", column.reading.name)
-    is_solvers = rows.table.headings[column.index] != rows.table.shape.headings[column.index]
+    is_solvers = find_trace(rows.table.shape.headings[column.index])
     if rows.units["s21"].kind == "magnitude" and not (is_amplitude or is_solvers):
         raise InputError(
             f"{rows.table.label}: {rows.table.describe(column.index)} may be a ratio of amplitudes or of "

@@ -10,6 +10,7 @@ from ..tables.layout import Layout
 from ..tables.shape import Shape
 from ..tables.table import Part, Table
 from .notation import EITHER_MAGNITUDE, Trace, find_trace, known_form, plain_heading
+from .roles import FREQUENCY
 
 _ANRITSU = re.compile(r"([A-Z]+?)(\d{1,2})(?:\.(\w+))?", re.IGNORECASE)
 _S_PARAMETER = re.compile(r"S\d\d", re.IGNORECASE)
@@ -70,16 +71,21 @@ def read_headings(headings: list[str], above: list[str]) -> Headings:
 def plain_headings(headings: list[str]) -> list[str]:
     """Those that need no other line to explain them."""
     plain = [plain_heading(heading) for heading in headings]
-    first = next((at for at, text in enumerate(headings) if _SCIKIT_RF.match(text) and find_trace(text)), 0)
-    if first and all(_INDEX.fullmatch(heading) for heading in headings[:first]):
-        plain[first - 1] = "frequency"  # scikit-rf keeps it in the frame's index
+    own = [at for at, text in enumerate(headings) if _SCIKIT_RF.match(text) and find_trace(text)]
+    if own and not any(FREQUENCY.match(heading) for heading in plain):
+        # scikit-rf keeps it in the frame's index, and row numbers may stand before that.
+        beside = [
+            at for at in (own[0] - 1, own[-1] + 1) if 0 <= at < len(plain) and _INDEX.fullmatch(plain[at])
+        ]
+        if beside:
+            plain[beside[0]] = "frequency"
     return plain
 
 
 def with_magnitudes(part: Part) -> Part:
     """scikit-rf's ``to_dataframe(["s"])`` holds complex numbers, which a table cannot."""
     top = part.text[:50_000]
-    if not (re.search(r"(?<!\w)s \d\D?\d", top) and "j)" in top):
+    if not ("j)" in top and re.search(r"(?<!\w)[sS] \d\D?\d", top)):
         return part
     return dataclasses.replace(part, text=_COMPLEX.sub(_magnitude, part.text))
 
@@ -102,7 +108,8 @@ def _magnitude(cell: re.Match[str]) -> str:
 def _anritsu(headings: list[str], above: list[str]) -> Headings:
     """ShockLine and VectorStar number each column by its trace, and list the traces' parameters above."""
     cells = {at: cell for at, heading in enumerate(headings) if (cell := _ANRITSU.fullmatch(heading))}
-    traces = list(dict.fromkeys(cell[2] for cell in cells.values()))
+    listed = re.findall(r"\d+", " ".join(setting("TRACE", above)))
+    traces = listed or sorted({cell[2] for cell in cells.values()}, key=int)
     parameters = setting("PARAMETER", above)
     names = dict(zip(traces, parameters, strict=True)) if len(traces) == len(parameters) else {}
     frequencies = {cell[2]: at for at, cell in cells.items() if cell[1].upper() == "FREQ" and cell[3]}

@@ -123,7 +123,8 @@ def _find_headings(
     for at in sorted(set(range(data[-1])) - set(data)):
         cells = _heading_cells(lines[at], separator, width, commented=not rows[at])
         # pandas leaves an index unheaded, so one heading may be all that two columns have.
-        is_enough = sum(map(bool, cells)) >= 2 or (len(cells) == 2 and not cells[0] and recognise(cells) >= 2)
+        headed = sum(map(bool, cells))
+        is_enough = headed >= 2 or (headed == 1 and width == 2 and recognise(cells) >= 2)
         if is_enough and not any(map(is_number, cells[:1])):
             candidates[at] = cells
     scores = {at: (recognise(cells), bool(rows[at])) for at, cells in candidates.items()}
@@ -152,8 +153,8 @@ def _is_units_below(at: int, rows: list[list[str]], candidates: dict[int, list[s
 def _heading_cells(line: str, separator: str, width: int, *, commented: bool) -> list[str]:
     if commented:
         line = re.sub(r'^\s*("?)(?:[#!%]+|//|;) *', r"\1", line)
-    if separator != SPACES:
-        return split(line, separator)[: MOST_COLUMNS + 1]
+    if separator != SPACES:  # a spreadsheet keeps the quotes of CST's #"Frequency", and adds its own
+        return [cell.strip('"') for cell in split(line, separator)[: MOST_COLUMNS + 1]]
     # Headings hold spaces themselves, so take the first way of parting them that gives one to a column.
     line = line.strip()[:20_000]
     words = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s?(?:\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]))*', line)
