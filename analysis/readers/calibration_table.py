@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from .tables.columns import Column, Columns, Rows
-from .tables.headings import ANY_NAME, Role, readings
+from .tables.headings import ANY_NAME, Role
 from .tables.layout import Layout
 from .tables.opening import choose_table
 from .tables.table import Part, Table
@@ -70,17 +70,14 @@ def _with_plain_headings(part: Part) -> Part:
 
 
 def _units_above(above: str) -> tuple[str, str] | None:
-    """From a line that starts with the two units, under one that names no other columns before them."""
-    lines = [line for line in above.splitlines() if re.search(r"\w", line)][-3:]
+    """From a line that starts with the two units, under one that starts with the temperature."""
+    lines = [line.strip()[:200] for line in above.splitlines() if re.search(r"\w", line)][-3:]
     for names, line in pairwise(lines):
-        units = [find_unit(word) for word in re.findall(r"\([^()]*\)|\S+", line[:200])[:2]]
-        kinds = [unit.kind for unit in units if unit]
-        words = [next(readings(word)).name for word in names.split()[:2]]
-        if len(kinds) == 2 and kinds[0] in _TEMPERATURE.kinds and kinds[1] in _READING.kinds:
-            fits = len(words) == 2 and all(
-                map(re.fullmatch, (_TEMPERATURE.names[0], _READING.names[0]), words)
-            )
-            return (units[0].symbol, units[1].symbol) if fits and units[0] and units[1] else None
+        first, second, *_ = [*map(find_unit, re.findall(r"\([^()]*\)|\S+", line)), None]
+        if not (first and second and re.match(r"t(emp|\b)", names, re.IGNORECASE)):
+            continue
+        if first.kind in _TEMPERATURE.kinds and second.kind in _READING.kinds:
+            return first.symbol, second.symbol
     return None
 
 

@@ -84,7 +84,9 @@ def _readings(text: str) -> Iterator[Reading]:
             return
     if ending := _unit_at_the_end(text):
         yield ending
-    if prefix := re.fullmatch(r"(db|mag|real|re|imag|im)[\s_:(]*((?:s|trc).*)", text, re.IGNORECASE):
+    if prefix := re.fullmatch(
+        r"(db|mag|real|re|imag|im)[\s_:(]*((?:s(?![a-z]{3}|\.?$)|trc).*)", text, re.IGNORECASE
+    ):
         yield Reading(_letters(prefix[2]), find_unit(prefix[1]))
     joined = re.fullmatch(r"(.*?[a-z\d])(?<![Pp]er)(dB(?:m|[Pp]er\w+)?|[kMG]?Hz|[muμ]W|m?K)", text)
     if joined and not ending:

@@ -37,6 +37,10 @@ class _Segment:
     line: int
     rows: str
 
+    @property
+    def is_timed(self) -> bool:
+        return self.tag("x_dimension").lower() in ("time", "")
+
     def tag(self, name: str, column: int = 1) -> str:
         cells = self.tags.get(name, [])
         return cells[column] if column < len(cells) else ""
@@ -107,7 +111,7 @@ def _heading(segment: _Segment, column: int, notes: list[str]) -> str:
         if column:  # each channel has its own, and the first stands for them all
             return f"X of channel {[each.lower() for each in segment.names[: column + 1]].count('x_value')}"
         dimension, unit = segment.tag("x_dimension"), segment.tag("x_unit_label")
-        if dimension.lower() in ("time", ""):
+        if segment.is_timed:
             return f"{name} ({unit or 's'})"
         return f"{dimension} ({unit})" if unit else dimension
     label = segment.tag("y_unit_label", column).strip("()[]")
@@ -127,21 +131,25 @@ def _timed_rows(segments: list[_Segment], separator: str, notes: list[str]) -> I
     starts = [_first_cell(each.rows.lstrip("\n"), separator) for each in segments]
     ends = [_first_cell(each.rows.rstrip().rpartition("\n")[2], separator) for each in segments]
     has_x = any(starts)
-    if has_x and not any(_number(b) <= _number(a) for a, b in zip(ends, starts[1:], strict=False)):
+    goes_back = any(_number(b) <= _number(a) for a, b in zip(ends, starts[1:], strict=False))
+    if has_x and not (goes_back and segments[0].is_timed):
         yield from (each.rows for each in segments)
         return
     origin = _stamp(segments[0])
     for segment, x in zip(segments, starts, strict=True):
         lines = segment.rows.split("\n")
         rows = [at for at, line in enumerate(lines) if line.strip(f' "{separator}')]
-        later = 0.0 if segment is segments[0] else _stamp(segment) - origin
+        if segment.is_timed:
+            start = 0.0 if segment is segments[0] else _stamp(segment) - origin
+        else:
+            start = _number(segment.tag("x0"))
         step = _number(segment.tag("delta_x"))
         if not has_x and len(rows) > _number(segment.tag("samples")):
             notes.append(f"it has no X_Value, so its rows were taken to be Delta_X = {step:g} apart")
         comma = separator != "," and "," in segment.tag("delta_x")
         for count, at in enumerate(rows):
             cell, _, rest = lines[at].partition(separator)
-            value = later + (_number(cell) - _number(x) if has_x else count * step)
+            value = start + (_number(cell) - _number(x) if has_x else count * step)
             if math.isfinite(value):
                 lines[at] = f"{value:.6f}".replace(".", "," if comma else ".") + separator + rest
         yield "\n".join(lines)

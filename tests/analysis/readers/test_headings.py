@@ -59,3 +59,8 @@ def test_a_units_tail_is_not_the_unit(heading):
 @pytest.mark.parametrize(("text", "per_metre"), [("dB/cm", 100), ("dB/inch", 39.37008), ("dB/ft", 3.28084)])
 def test_a_loss_per_length_is_scaled_to_metres(text, per_metre):
     assert find_unit(text).scale == pytest.approx(per_metre, rel=1e-6)
+
+
+@pytest.mark.parametrize("heading", ["Resistance", "Res."])
+def test_a_resistance_is_no_real_part(heading):
+    assert not any(way.unit for way in readings(heading))
