@@ -83,6 +83,11 @@ class HeaterProcedure(BenchProcedure):
         return Curves(self.section.material, self.section.area, self.section.length)
 
     @property
+    def coldest_point(self) -> float:
+        """A little below it, in K; or zero if that is not known."""
+        return 0.0
+
+    @property
     def warmest_plate(self) -> float:
         return self.max_temperature
 
@@ -103,7 +108,7 @@ class HeaterProcedure(BenchProcedure):
     def wait_for_the_cold(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
         """Until the heater may be used, with the base held at its ``setpoint`` if it has one."""
         self.progress = Progress(self.logbook)
-        self.cooling = Cooling(self.interlock, self.curves, self.warmest_plate, setpoint)
+        self.cooling = Cooling(self.interlock, self.curves, self.coldest_point, self.warmest_plate, setpoint)
         self.cool_down = CoolDown(
             self.interlock, self.cooling, self.logbook, self.progress, self.seconds_to_measure
         )

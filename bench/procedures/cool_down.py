@@ -27,20 +27,25 @@ class CoolDown:
     ) -> None:
         self._interlock, self._cooling = interlock, cooling
         self._logbook, self._progress, self._time_left = logbook, progress, time_left
+        self._announced = False
 
     def until_it_may_heat(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
         """On the way it holds the base at its ``setpoint``, if it has one."""
         cooling, limit = self._cooling, self._interlock.limits.max_temperature
         cooling.carry_on_from(self._first_reading())
+        began_warm = cooling.plate_is_too_warm
         if setpoint:
             near = min(setpoint + NEAR_SETPOINT, limit)
             self.until(lambda: cooling.last.cold < near or cooling.plate_is_cold, "the plate to cool")
             hold_base()
             cooling.forget_the_plate()
+        elif began_warm:
+            self.until(lambda: cooling.plate_is_cold, "the plate to be cold")
         self.until(lambda: self._interlock.may_heat, f"both sensors to be below {limit:g} K")
 
     def until(self, is_over: Callable[[], bool], what_for: str) -> None:
-        if not is_over():
+        if not (is_over() or self._announced):
+            self._announced = True
             self._logbook.note("Cool-down, with the heater off")
         while not is_over():
             self.read(f"waiting for {what_for}", slowly=True)

@@ -28,16 +28,22 @@ _MOSTLY_COPPER = 25.0  # kelvin; below it, a gram of steel passes for many of co
 class Cooling:
     """It keeps only the last few minutes' readings, so a wait of any length takes no more memory.
 
-    A plate that rests above ``warmest_plate`` is not cold. ``setpoint`` is the base's, if that is held.
+    A plate is never cold above ``warmest_plate``, and above ``coldest_point`` only once it has stopped
+    creeping down. ``setpoint`` is the base's, if that is held.
     """
 
     last: Reading
 
     def __init__(
-        self, interlock: Interlock, curves: Curves, warmest_plate: float, setpoint: float | None
+        self,
+        interlock: Interlock,
+        curves: Curves,
+        coldest_point: float,
+        warmest_plate: float,
+        setpoint: float | None,
     ) -> None:
         self._interlock, self._curves = interlock, curves
-        self._warmest_plate, self._setpoint = warmest_plate, setpoint
+        self._coldest_point, self._warmest_plate, self._setpoint = coldest_point, warmest_plate, setpoint
         self.mass = USUAL_MASS  # of the block, over the sample's factor: a fall shows no more
         self._rows: deque[tuple[float, float, float]] = deque()
         self.forget_the_plate()
@@ -61,6 +67,11 @@ class Cooling:
     @property
     def plate_is_cold(self) -> bool:
         return self._plate_rate == 0 and self.plate < self._warmest_plate
+
+    @property
+    def plate_is_too_warm(self) -> bool:
+        """For the coldest point of the plan, or else for any, by its last reading alone."""
+        return self.last.cold > (self._coldest_point or self._warmest_plate)
 
     def seconds_to_reach(self, kelvin: float) -> float:
         """For the block, at its present rate."""
@@ -108,6 +119,9 @@ class Cooling:
             return
         self.plate, moving = float(cold.mean()), drift(times, cold)
         self._plate_rate = float(np.copysign(moving, cold[0] - cold[-1])) if moving > FASTEST_PLATE else 0.0
+        if not self._plate_rate and self.plate > self._coldest_point:  # a large cryostat takes days
+            creeping = _fall_rate(rows[:, 0], rows[:, 2])
+            self._plate_rate = creeping if creeping > _SLOWEST_PLATE else 0.0
         self._coldest = min(self._coldest, self.plate)
         if min(cold[-3:]) > self._coldest + max(self._interlock.limits.max_base_rise, _BUMP):
             raise MeasurementError(

@@ -20,6 +20,7 @@ _CLOSURE_WAIT = 2.5  # settle windows, for quick stores to catch up
 _DESCENT_WAIT = 7.5  # the same, where no closure will show the slower ones
 _MOSTLY_HEATER = 0.8  # of the warmer points' ratio to theory
 _EASING = 30.0  # seconds by which a climb to a point is slower than full power would make it
+_ROOM_FOR_A_POINT = 1.1  # times the plate's temperature
 _WATCHED = 150.0  # seconds before and after a hold, in which a falling block is read at the usual pace
 _LAST_BASELINE = 20.0  # times the precision; the fit follows a block that is still cooling
 
@@ -94,6 +95,10 @@ class DescentProcedure(SteppedProcedure):
             self.logbook.note(f"{self.title(visit)}: not steady, so it is left for the way up")
             return None
         return replace(self.step_of(catch.window, settled=True), power_w=catch.heat, target_k=visit.target)
+
+    @property
+    def coldest_point(self) -> float:
+        return min(self.temperatures) / _ROOM_FOR_A_POINT
 
     @property
     def warmest_plate(self) -> float:

@@ -72,6 +72,18 @@ def test_the_compressor_may_be_started_some_minutes_after_the_run():
     assert readings().query("`Time (s)` < 890")["Cold (K)"].min() > 294
 
 
+@pytest.mark.parametrize("passes", ["up", "down"])
+def test_a_plate_that_only_creeps_down_is_waited_for(passes):
+    creeping = {
+        "cool_down": None,
+        "base_temperature": "13 K",
+        "base_drift": "-2 K/h",
+        "block_temperature": "25 K",
+    }
+    result = benches.simulate(warm(creeping, passes=passes), "run")
+    assert (result.status, result.fit.points) == ("complete", 2)
+
+
 def test_a_block_that_cools_for_longer_than_step_timeout_is_waited_for():
     heavy = {"cool_down": None, "block_temperature": "19 K", "block_mass": "200 g"}
     result = benches.simulate(warm(heavy, {"thermal": {"step_timeout": "20 min"}}), "run")
