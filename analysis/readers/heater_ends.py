@@ -125,6 +125,7 @@ def _kelvin(rows: Rows, end: str, curve: SensorCurve | None, *, raw: bool) -> Fl
         rows.require(end, usable, f"is outside the curve {curve.name}" if curve else "is not above 0 K")
     kelvin = np.full(len(readings), np.nan)
     kelvin[usable] = curve.kelvin(readings[usable]) if curve else readings[usable]
+    rows.notes.extend(curve.notes if curve else ())
     if curve and (warning := sparse_warning(curve, kelvin[usable].min(), kelvin[usable].max())):
         rows.notes.append(warning)
     return kelvin

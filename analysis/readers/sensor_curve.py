@@ -29,6 +29,7 @@ class SensorCurve:
     """``breakpoints`` ascend, in ``unit`` or in its base-10 logarithm; ``temperatures`` are in kelvin.
 
     ``sparse`` lists the spans, in kelvin, in which a calibration had too few points to settle the curve.
+    ``notes`` are warnings about its file.
     """
 
     name: str
@@ -37,6 +38,7 @@ class SensorCurve:
     breakpoints: Floats
     temperatures: Floats
     sparse: tuple[tuple[float, float], ...] = field(default=(), kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("breakpoints", "temperatures"):
@@ -104,7 +106,9 @@ def _from_table(parts: list[Part], path: Path) -> SensorCurve:
     units, kelvin, sparse = smooth_curve(rows, logarithmic=is_resistor)
     step = 1 if units[-1] > units[0] else -1
     unit = "ohm" if is_resistor else "V"
-    return SensorCurve(path.name, unit, is_resistor, units[::step], kelvin[::step], sparse=sparse)
+    return SensorCurve(
+        path.name, unit, is_resistor, units[::step], kelvin[::step], sparse=sparse, notes=tuple(rows.notes)
+    )
 
 
 def _from_breakpoints(text: str, path: Path) -> SensorCurve:

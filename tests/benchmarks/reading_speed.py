@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,32 @@ def write_raw_log(path, rows):
     hot = 4 + (1 + step % 5) * (4 - np.exp(-since / 200)) + rng.normal(0, 0.002, rows)
     table = np.c_[seconds, 1 + step % 5, hot, rng.normal(4, 0.002, rows)]
     np.savetxt(path, table, "%07d,%.4f,%.4f,%.4f", header="Time (s),P (mW),Hot (K),Cold (K)", comments="")
+
+
+def write_labview(path, rows):
+    """In segments of 100 rows, which have only their headers for a time."""
+    write_raw_log(path, rows)
+    lines = [line[line.index(",") :] for line in path.read_text().splitlines()[1:]]
+    text = ["LabVIEW Measurement,\n***End_of_Header***"]
+    for first in range(0, rows, 100):
+        start = datetime(2025, 1, 1) + timedelta(seconds=first)
+        tags = {"Samples": 100, "Date": f"{start:%Y/%m/%d}", "Time": f"{start:%H:%M:%S}", "Delta_X": 1}
+        text += ["Channels,3", *(name + f",{value}" * 3 for name, value in tags.items())]
+        text += [
+            "Y_Unit_Label,mW,K,K",
+            "***End_of_Header***",
+            "X_Value,P,Hot,Cold",
+            *lines[first : first + 100],
+        ]
+    path.write_text("\n".join(text))
+
+
+def write_broken_log(path, rows):
+    """Every 1000 rows it has its headings again, and a cell with no reading."""
+    write_raw_log(path, rows)
+    headings, *lines = path.read_text().splitlines()
+    lines[::1000] = [f"{headings}\n{line.rpartition(',')[0]},#N/A" for line in lines[::1000]]
+    path.write_text("\n".join(lines))
 
 
 def seconds(readers, paths, repeats):
@@ -87,6 +114,8 @@ def main():
         ("Clean CSV sweep", write_sweep, read_sweep, 9),
         ("UTF-16, semicolons, decimal commas", write_european, read_sweep, 5),
         ("Raw heater log", write_raw_log, read_heater_log, 5),
+        ("Raw heater log with #N/A and repeated headings", write_broken_log, read_heater_log, 2),
+        ("LabVIEW log in segments", write_labview, read_heater_log, 2),
         ("Touchstone", write_touchstone, read_sweep, 2),
     ]
     with tempfile.TemporaryDirectory() as folder:

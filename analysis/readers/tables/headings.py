@@ -18,6 +18,8 @@ _STARTS_A_QUOTIENT = re.compile(
 )
 _DIVIDES = re.compile(r"(?<![^\W_])(?:(?i:per)[\s_]+|1/)$|[(\[](?![TtfPQRUI]/)[^()\[\]\s]+/$")
 _SUBSCRIPTED = re.compile(r"(?i:[tpq]|temp|temperature)[\s_][^\W_][\s_/]+|[kK][\s_/]+")
+# A controller's Input C is not in degrees Celsius, nor its Input A in amperes.
+_CHANNEL = re.compile(r"(?<![^\W_])((input|channel|chan|ch)[\s_-]|sensor )[ACF]$", re.IGNORECASE)
 _NEVER_A_TAIL = ("decibels", "level", "loss per length", "magnitude", "real", "imaginary", "angle")
 
 
@@ -103,7 +105,7 @@ def _ends_in_a_numerator(name: str) -> bool:
 
 def _unit_at_the_end(text: str) -> Reading | None:
     """The longest ending that is a unit. It is stray if it is only the tail of one, as K is of ``uW/K``."""
-    if find_unit(text) and "/" in text:
+    if _CHANNEL.search(text) or (find_unit(text) and "/" in text):
         return None
     for at in re.finditer(r"\s+in\s+|[\s_/,:.*·-]+", text, re.IGNORECASE):
         if (unit := find_unit(text[at.end() :])) is None:

@@ -61,6 +61,6 @@ def test_a_loss_per_length_is_scaled_to_metres(text, per_metre):
     assert find_unit(text).scale == pytest.approx(per_metre, rel=1e-6)
 
 
-@pytest.mark.parametrize("heading", ["Resistance", "Res."])
-def test_a_resistance_is_no_real_part(heading):
+@pytest.mark.parametrize("heading", ["Resistance", "Res.", "Input A", "Input C", "Channel_F"])
+def test_a_name_is_not_taken_for_a_unit(heading):
     assert not any(way.unit for way in readings(heading))
