@@ -15,6 +15,7 @@ from .traces import plain_headings
 _ROW = r"""[ \t"',;|]*+[-+\u2212]?(?:\d++[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d++)?"?[ \t,;|]"""
 _FIRST_ROW = re.compile(rf"^{_ROW}", re.MULTILINE)
 _GAP = re.compile(rf"\n(?:(?!{_ROW}).*\n)++")  # the lines after a row of numbers, up to the next
+_NO_DIGIT_FIRST = re.compile(r"\n[^0-9\n]")
 _MAY_BE_HEADINGS = re.compile(r"freq|frq|stimulus|hz|\bf\b", re.IGNORECASE)
 _MOST_GAPS = 5 * MOST_BLOCKS
 _ROWS_SAMPLED = 3
@@ -38,17 +39,18 @@ def stacked(part: Part) -> list[Part]:
     """Each curve as a table of its own, or else the whole part."""
     text = part.text
     first = _FIRST_ROW.search(text)
-    # Looking for single letters is a hundred times as quick as looking for lines.
-    if not first or all(text.find(letter, first.start()) < 0 for letter in "fFzZS"):
+    if not (first and _may_have_headings(text, first.start())):
         return [part]
     gaps = itertools.chain(
         [(0, first.start())], ((gap.start() + 1, gap.end()) for gap in _GAP.finditer(text, first.start()))
     )
     likely = list(itertools.islice((gap for gap in gaps if _MAY_BE_HEADINGS.search(text, *gap)), _MOST_GAPS))
+    if len(likely) == _MOST_GAPS:
+        raise InputError(f"{part.label} is over the limit of {MOST_BLOCKS} blocks or {_MOST_GAPS} remarks")
     heads = [head for gap in likely if (head := _head(text, *gap))]
     heads = [head for head in heads if head.axis == heads[0].axis or _names_frequency_and_unit(head.axis)]
     starts = [0] + [now.start for before, now in itertools.pairwise(heads) if not _goes_on(text, before, now)]
-    if len(starts) > MOST_BLOCKS or len(likely) == _MOST_GAPS:
+    if len(starts) > MOST_BLOCKS:
         raise InputError(f"{part.label} is over the limit of {MOST_BLOCKS} blocks")
     if len(starts) < len(heads):
         part = dataclasses.replace(part, is_log=True)  # so that the table passes over its pages' headings
@@ -60,6 +62,12 @@ def stacked(part: Part) -> list[Part]:
         found.append(dataclasses.replace(part, text=text[start:end], name=name, lines_above=lines))
         lines += text.count("\n", start, end)
     return found
+
+
+def _may_have_headings(text: str, start: int) -> bool:
+    """Two quick looks, which spare most files the slow one at each line."""
+    has_letters = any(text.find(letter, start) >= 0 for letter in "fFzZS")
+    return has_letters and bool(_NO_DIGIT_FIRST.search(text, start))
 
 
 def _head(text: str, start: int, first_row: int) -> _Head | None:

@@ -148,12 +148,14 @@ def _require_transmission(
 
 
 def _require_magnitudes(rows: list[Row], magnitudes: slice, path: Path) -> None:
+    splits = magnitudes.stop or -1
     for _, number, text in rows:
-        if (least := min(map(float, text.split()[magnitudes]))) < 0:
-            raise InputError(
-                f"{path}, line {number}: {least:g} is not a magnitude, so the data are not in MA form; state "
-                "their form in the option line, as in '# GHz S RI R 50' or '# Hz S DB R 50'"
-            )
+        for word in text.split(None, splits)[magnitudes]:
+            if word[0] == "-" and float(word) < 0:
+                raise InputError(
+                    f"{path}, line {number}: {float(word):g} is not a magnitude, so the data are not in MA "
+                    "form; state their form in the option line, as in '# GHz S RI R 50' or '# Hz S DB R 50'"
+                )
 
 
 def _require_path_from_1_to_2(leaving: Floats, path: Path, notes: list[str]) -> None:

@@ -110,7 +110,8 @@ def _anritsu(headings: list[str], above: list[str]) -> Headings:
     cells = {at: cell for at, heading in enumerate(headings) if (cell := _ANRITSU.fullmatch(heading))}
     listed = re.findall(r"\d+", " ".join(setting("TRACE", above)))
     traces = listed or sorted({cell[2] for cell in cells.values()}, key=int)
-    parameters = setting("PARAMETER", above)
+    if len(parameters := setting("PARAMETER", above)) != len(traces):
+        parameters = " ".join(parameters).split()  # single spaces may be all that parts them
     names = dict(zip(traces, parameters, strict=True)) if len(traces) == len(parameters) else {}
     frequencies = {cell[2]: at for at, cell in cells.items() if cell[1].upper() == "FREQ" and cell[3]}
     plain, frequency_of = list(headings), {}
