@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...analysis import InputError, Section
 from ...analysis.fits.thermal.points import NEARLY
-from ...analysis.readers.sensor_curve import read_sensor_curve
+from ...analysis.readers.sensor_curve import read_sensor_curve, sparse_warning
 from .hardware.thermometers import ThermometerTable
 from .schema import ONE_PLAN, Config, ThermalTable
 
@@ -26,6 +26,21 @@ def check_config(config: Config, path: Path, *, script: bool = False) -> None:
 
 
 def instrument_warnings(config: Config) -> list[str]:
+    return [*_heater_warnings(config), *_curve_warnings(config)]
+
+
+def _curve_warnings(config: Config) -> list[str]:
+    if not (thermal := config.thermal):
+        return []
+    tables = (config.instruments.thermometer, config.instruments.cold_thermometer)
+    files = [
+        file for table in tables for end in ("hot", "cold") if (file := getattr(table, f"{end}_curve", None))
+    ]
+    warnings = (sparse_warning(read_sensor_curve(file), 0.0, thermal.max_temperature) for file in files)
+    return list(dict.fromkeys(filter(None, warnings)))
+
+
+def _heater_warnings(config: Config) -> list[str]:
     heater, thermal = config.instruments.heater, config.thermal
     if not (heater and thermal and (powers := thermal.powers or _powers_by_theory(config, thermal))):
         return []
