@@ -14,10 +14,10 @@ from ..station.bench import Bench
 from ..station.interlock.interlock import Interlock
 from ..station.logbook import Logbook
 from .cool_down import NEAR_SETPOINT, CoolDown
-from .cooling import Cooling
+from .cooling_watch import CoolingWatch
 from .progress import Progress
 from .regulator.curves import Curves
-from .regulator.forecast import USUAL_BASE, USUAL_COOLER, USUAL_MASS, Forecast
+from .regulator.forecast import USUAL_COOLER, USUAL_MASS, Forecast, likely_base
 
 
 class NumbersParameter(VectorParameter):
@@ -98,7 +98,7 @@ class HeaterProcedure(BenchProcedure):
     def expectation(self, hot: float, cold: float, setpoint: float | None) -> tuple[float | None, str | None]:
         """The seconds of a run that begins with these readings, and what that assumes."""
         is_warm = cold > (setpoint + NEAR_SETPOINT if setpoint else self.warmest_plate)
-        forecast = Forecast(self.curves, setpoint or (USUAL_BASE if is_warm else cold))
+        forecast = Forecast(self.curves, setpoint or (likely_base(self.coldest_point) if is_warm else cold))
         waiting, hot = forecast.plate_cooling(hot, cold, USUAL_COOLER) if is_warm else (0.0, hot)
         if (seconds := self.seconds_to_measure(forecast, hot)) is None:
             return None, None
@@ -108,7 +108,8 @@ class HeaterProcedure(BenchProcedure):
     def wait_for_the_cold(self, setpoint: float | None, hold_base: Callable[[], None]) -> None:
         """Until the heater may be used, with the base held at its ``setpoint`` if it has one."""
         self.progress = Progress(self.logbook)
-        self.cooling = Cooling(self.interlock, self.curves, self.coldest_point, self.warmest_plate, setpoint)
+        coldest = setpoint + NEAR_SETPOINT if setpoint else self.coldest_point
+        self.cooling = CoolingWatch(self.interlock, self.curves, coldest, self.warmest_plate, setpoint)
         self.cool_down = CoolDown(
             self.interlock, self.cooling, self.logbook, self.progress, self.seconds_to_measure
         )

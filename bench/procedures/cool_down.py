@@ -7,7 +7,7 @@ from ..errors import MeasurementError
 from ..station.interlock.interlock import Interlock
 from ..station.interlock.reading import Reading
 from ..station.logbook import Logbook
-from .cooling import Cooling
+from .cooling_watch import CoolingWatch
 from .progress import Progress
 from .regulator.forecast import Forecast
 
@@ -20,7 +20,7 @@ class CoolDown:
     def __init__(
         self,
         interlock: Interlock,
-        cooling: Cooling,
+        cooling: CoolingWatch,
         logbook: Logbook,
         progress: Progress,
         time_left: Callable[[Forecast, float], float | None],

@@ -10,7 +10,7 @@ from ..config.plan import check_base
 from ..runs.passes import taken_down
 from ..runs.records import ThermalStep
 from .base import NumbersParameter
-from .regulator.catch import Catch
+from .regulator.catch import RESPONSE, Catch
 from .regulator.forecast import Forecast
 from .route import Route, Visit
 from .steps import SteppedProcedure
@@ -21,6 +21,8 @@ _DESCENT_WAIT = 7.5  # the same, where no closure will show the slower ones
 _MOSTLY_HEATER = 0.8  # of the warmer points' ratio to theory
 _EASING = 30.0  # seconds by which a climb to a point is slower than full power would make it
 _ROOM_FOR_A_POINT = 1.1  # times the plate's temperature
+_FAR_OFF = 0.05  # of the target
+_UNTESTED_LAG = 400.0  # seconds; a falling block need never rise, so allowing for so much costs no time
 _WATCHED = 150.0  # seconds before and after a hold, in which a falling block is read at the usual pace
 _LAST_BASELINE = 20.0  # times the precision; the fit follows a block that is still cooling
 
@@ -33,7 +35,7 @@ class DescentProcedure(SteppedProcedure):
     def descend(self) -> None:
         """Check the cooling block at each point that it has yet to pass. Any other waits for the climb."""
         cooling = self.cooling
-        if self.route().down(cooling.last.hot, base=0.0):
+        if self.route().down(cooling.last.hot, base=0.0):  # however cold the plate may get
             self.cool_down.until(lambda: cooling.plate_is_cold, "the plate to be cold")
         ratios = [self.ratio(step) for step in taken_down(self.steps) if step.settled]
         for visit in self.route().down(cooling.last.hot, cooling.plate):
@@ -41,9 +43,24 @@ class DescentProcedure(SteppedProcedure):
                 continue
             if not self.fall_to(visit):
                 return
-            if not (step := self.catch(visit, ratios[-1] if ratios else 1.0)):
+            catch = self.catch(visit, ratios[-1] if ratios else 1.0)
+            if not catch.is_held:
+                self.logbook.note(f"{self.title(visit)}: not steady, so it is left for the way up")
                 continue
+            if not ratios and self.sensor_is_slow(catch):
+                self.logbook.note(
+                    "The hot sensor is too slow for the way down, so all is left for the way up"
+                )
+                return
+            step = replace(
+                self.step_of(catch.window, settled=True), power_w=catch.heat, target_k=visit.target
+            )
             ratios.append(self.ratio(step))
+            if abs(step.hot_k / visit.target - 1) > _FAR_OFF:
+                self.logbook.note(
+                    f"{self.title(visit)}: caught at {step.hot_k:.3g} K, so it is left for the way up"
+                )
+                continue
             if ratios[-1] < _MOSTLY_HEATER * max(ratios):
                 self.logbook.note(
                     f"{self.title(visit)}: stored or stray heat does {1 - ratios[-1] / max(ratios):.0%} of "
@@ -63,11 +80,12 @@ class DescentProcedure(SteppedProcedure):
                 return False
         return True
 
-    def catch(self, visit: Visit, factor: float) -> ThermalStep | None:
-        """None if the fall cannot be checked. ``factor`` is the likely ratio of the heat to theory."""
+    def catch(self, visit: Visit, factor: float) -> Catch:
+        """``factor`` is the likely ratio of the heat to theory."""
         cooling, interlock = self.cooling, self.interlock
         check_base(self.section, cooling.plate)
         interlock.base = interlock.base or cooling.plate
+        interlock.allow_for_lag(_UNTESTED_LAG)
         self.begin(visit.number, f"{self.title(visit)}: {visit.target:g} K")
         catch = Catch(
             visit.target,
@@ -91,10 +109,15 @@ class DescentProcedure(SteppedProcedure):
                 )
         self.bench.set_power(0.0)
         cooling.carry_on_from(reading)
-        if not held:
-            self.logbook.note(f"{self.title(visit)}: not steady, so it is left for the way up")
-            return None
-        return replace(self.step_of(catch.window, settled=True), power_w=catch.heat, target_k=visit.target)
+        catch.is_held = held
+        return catch
+
+    def sensor_is_slow(self, catch: Catch) -> bool:
+        """With the heater off, a sound one is soon falling as it did before."""
+        reading = first = self.cooling.last
+        while reading.time < first.time + RESPONSE:
+            reading = self.cool_down.read("watching the hot sensor", slowly=False)
+        return catch.lags_behind(first.hot - reading.hot)
 
     @property
     def coldest_point(self) -> float:

@@ -11,7 +11,7 @@ from .regulator.forecast import Forecast
 
 _JUST_PASSED = 1.05  # a ratio of temperatures; to warm the block by so little beats a climb from the base
 _TELLING = 0.6  # of the warmest point's temperature
-_CLEAR_OF_BASE = 1.05  # the same; a block would take too long to come any closer
+_CLEAR_OF_BASE = 1.05  # a ratio too; a block would take too long to come any closer
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,13 @@ class SteppedProcedure(HeaterProcedure):
         super().wait_for_the_cold(setpoint, hold_base)
 
     def baseline(self) -> ThermalStep:
-        baseline = self.kept_baseline or self.measure_baseline()
+        if baseline := self.kept_baseline:
+            cooling, near = self.cooling, baseline.cold_k + self.max_base_rise / 2
+            self.cool_down.until(
+                lambda: cooling.last.cold < near or cooling.plate_is_cold, "the plate to recover"
+            )
+        else:
+            baseline = self.measure_baseline()
         check_base(self.section, baseline.cold_k)
         self.interlock.base = baseline.cold_k
         return baseline

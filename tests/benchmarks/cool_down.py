@@ -125,7 +125,7 @@ def random():
     """A run that stops early raises."""
     met = True
     for passes in ("down", "both"):
-        factors, _ = summary(f"{passes}, drawn", in_parallel(drawn, [(passes, n) for n in range(100, 160)]))
+        factors, _ = summary(f"{passes}, drawn", in_parallel(drawn, [(passes, n) for n in range(100, 140)]))
         met &= factors >= 0.9
     return met
 

@@ -17,6 +17,9 @@ _SHORTEST_BIN = 2.5  # seconds
 _BINS_IN_AGE = 20  # a bin may last this part of the time since the power last jumped
 _WIDEST_BIN = 0.02  # of the temperature
 _JUMP = 0.2
+NO_POWER = 1e-6  # of the most
+_ROOM = 290.0  # K
+_FIRST_SECONDS, _LONGEST_HISTORY, _HISTORY_STEPS = 60.0, 20_000.0, 40
 _SPARSE = 5.0  # times the interval of the readings in the windows
 _ROUNDING = 1e-3  # seconds, of a logged time
 _NOISE_ROWS = 61
@@ -64,6 +67,7 @@ class Means:
 
     That is the energy balance between the two bins' means, so every reading counts, however unevenly they
     came. ``first``, ``last``, ``count`` and the ``bin_`` arrays are by bin, and all the others by row.
+    ``history`` is what the stores are taken to have been through before it.
     """
 
     def __init__(self, log: Log, windows: Sequence[Window]) -> None:
@@ -88,6 +92,8 @@ class Means:
         density = _noise_density(self.cold, self.seconds) + ripple * self._of(sparse * steps)
         self.cold_variance = density / self.seconds
         self.bin_lagged = np.column_stack([self._mean(_lagged(log.power, steps, lag)) for lag in LAGS])
+        descends = any(window.descending for window in windows)
+        self.history = _history(time, log) if descends else (np.empty(0), np.empty(0))
         # When in its interval the power changed is not known.
         self.switching = self._of(np.abs(np.diff(log.power, prepend=log.power[0])))
 
@@ -112,6 +118,18 @@ def _sparse(time: Floats, steps: Floats, windows: Sequence[Window]) -> Flags:
         if measuring.any()
         else measuring
     )
+
+
+def _history(time: Floats, log: Log) -> tuple[Floats, Floats]:
+    """The seconds and starting temperatures of the steps of a fall that was going on when the log began.
+
+    It is guessed to have had its first rate, from as far up as room temperature.
+    """
+    free = (np.cumsum(np.abs(log.power) > NO_POWER * log.power.max()) == 0) & (time < _FIRST_SECONDS)
+    if free.sum() < 3 or log.hot[0] >= _ROOM or (rate := -np.polyfit(time[free], log.hot[free], 1)[0]) <= 0:
+        return np.empty(0), np.empty(0)
+    ago = np.geomspace(max(min((_ROOM - log.hot[0]) / rate, _LONGEST_HISTORY), 2.0), 1.0, _HISTORY_STEPS)
+    return -np.diff(ago, append=0.0), log.hot[0] + rate * ago
 
 
 def _between(values: Floats) -> Floats:

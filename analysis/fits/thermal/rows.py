@@ -8,11 +8,10 @@ from ...arrays import Flags, Floats
 from ...errors import InputError
 from ...theory.carried_on import at
 from .noise import Source
-from .record import Log, Means, Record, Window
+from .record import NO_POWER, Log, Means, Record, Window
 
 _NEARLY_AT_REST, _LONGEST_LEAD_IN = 1.25, 600.0  # times the baseline's temperature, and seconds
 _AFTER_A_POINT = 60.0  # seconds
-_NO_POWER = 1e-6  # of the most
 
 
 def _after_cooling(log: Log, windows: Sequence[Window], baselines: Sequence[Window]) -> Log:
@@ -65,7 +64,7 @@ class Rows:
         self._has_next = ~np.isin(numbers + 1, self._starts)
         descents = {window.log for window in windows if window.descending}
         in_descent = np.repeat([index in descents for index in range(len(self.logs))], np.diff(self._starts))
-        self.coasting = in_descent & (np.abs(self.power) + self.switching < _NO_POWER * self.power.max())
+        self.coasting = in_descent & (np.abs(self.power) + self.switching < NO_POWER * self.power.max())
         self.unheeded = np.concatenate([bins[:-1] for bins in unheeded])
         kelvin = np.log(np.concatenate([log.bin_hot for log in self.logs])[~np.concatenate(unheeded)])
         self.log_range = (float(kelvin.min()), float(kelvin.max()))

@@ -186,17 +186,20 @@ def store_terms(
     ]
 
     def drawn(log: Means, block: Floats, first: int) -> Floats:
+        seconds, hot = log.history
+        before = (len(seconds), 0)
         wires = [
             Store(
                 _conductance(lead.material, lead.area, lead.length),
                 capacity * lead.area * lead.length,
                 rod=True,
-                heated=None if index else heating * np.maximum(log.power, 0.0),
+                heated=None if index else np.pad(heating * np.maximum(log.power, 0.0), before),
             )
             for index, lead in enumerate(leads[first : first + _LEADS_AT_ONCE], first)
             for capacity in by_volume
         ]
-        return storing(wires if first else [*loose, sample, *wires], log.seconds, log.cold, block, steps)
+        whole = np.append(seconds, log.seconds), np.pad(log.cold, before, mode="edge"), np.append(hot, block)
+        return storing(wires if first else [*loose, sample, *wires], *whole, steps)[len(seconds) :]
 
     batches = [
         np.vstack([drawn(log, block, first) for log, block in zip(logs, blocks, strict=True)])

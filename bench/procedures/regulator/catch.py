@@ -14,12 +14,13 @@ from ....analysis.fits.settling import drift
 from ...station.interlock.reading import Reading
 from .point import FEWEST_ROWS, seconds_for_noise
 
-_RESPONSE = 30.0  # seconds; so gentle that the slowest sound sensor cannot make it swing
+RESPONSE = 30.0  # seconds; so gentle that the slowest sound sensor cannot make it swing
 _QUIET = 10.0  # times the noise: the least error that doubles the power
 _CHECKED = 0.4  # of the free fall's rate; the fit takes out what the block still stores
 _SHORT_WINDOW = 60.0  # seconds; each one more makes the cool-down a second longer
 _PATIENCE = 10.0  # response times, beyond the window
 _JUDGED_EVERY = 2.0  # seconds
+_PROMPT, _SIGMAS = 0.48, 4.0  # the first is a share of the free fall
 _LAST_ROWS = 24  # of the fall, which show the noise
 _LEAST = 1e-3  # of the expected power; the supply stays on, so that the heater is still watched
 
@@ -50,7 +51,8 @@ class Catch:
         noise = max(
             float(np.std(hot - Polynomial.fit(last, hot, 2)(last), ddof=3)), resolution / math.sqrt(12)
         )
-        self._band = max(_RESPONSE * self._rate, _QUIET * noise)
+        self._noise = noise
+        self._band = max(RESPONSE * self._rate, _QUIET * noise)
         period = float(np.median(np.diff(last)))
         self._length = max(window, seconds_for_noise(noise / self._rate, period, precision, _SHORT_WINDOW))
         self._rows: list[tuple[float, float, float, float]] = []
@@ -74,6 +76,10 @@ class Catch:
 
     def seconds_left(self) -> float:
         return max(self._wait + self._length - self.elapsed, 1.0)
+
+    def lags_behind(self, fallen: float) -> bool:
+        """Whether a sensor that fell so far, in ``RESPONSE`` seconds with no power, is over 20 s slow."""
+        return fallen + _SIGMAS * self._noise < _PROMPT * RESPONSE * self._rate
 
     def power(self) -> float:
         share = max(1 + (self.target - self._hot) / self._band, _LEAST)

@@ -11,7 +11,7 @@ from ...station.interlock.reading import Reading
 from .curves import Curves
 
 USUAL_MASS = 0.02  # kg of copper
-USUAL_BASE = 4.0  # K
+_HELIUM, _NITROGEN = 4.0, 77.0  # K
 USUAL_COOLER = 3.5 / 60  # K/s, by which a small two-stage cooler takes its plate down
 _NEARLY_COLD = 0.1  # kelvin above the plate
 _LAST_KELVINS = 300.0  # seconds; near the base, screws and wires hold more heat than the copper does
@@ -20,6 +20,11 @@ _TUBE_TIMES = 3.0  # time constants, for a block to arrive and the tube to follo
 _NOISY, _USUAL_MOST = 1.7, 100.0  # seconds of a window for each kelvin, and at most
 _SETTLING_TIMES = 9.0  # time constants, for a set power
 _TOLD_APART = 0.003  # one less the squared correlation of what is stored and what is conducted
+
+
+def likely_base(coldest_point: float) -> float:
+    """Of a cryostat that has yet to cool."""
+    return _NITROGEN if coldest_point > _NITROGEN else _HELIUM
 
 
 @dataclass(frozen=True)

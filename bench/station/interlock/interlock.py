@@ -130,6 +130,7 @@ class Interlock:
         if self._asked:
             return self.read()
         self._pace.wait_long()
+        self._last_good = self._last_good and self._clock.now()  # no reading was missed meanwhile
         return self._take(is_row=True)
 
     def log_last(self) -> None:

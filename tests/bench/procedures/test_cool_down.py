@@ -103,7 +103,7 @@ def test_a_block_that_something_heats_during_the_wait_ends_it():
 
     def heated(block, seconds, power, *others, **options):
         """As by a base loop that is wired to the block, once the plate is cold."""
-        return step(block, seconds, power + 0.5 * (others[0] < 5), *others, **options)
+        return step(block, seconds, power + 2.0 * (others[0] < 5), *others, **options)
 
     with mock.patch.object(Block, "step", heated):
         result = benches.simulate(warm({"block_mass": "40 g"}), "run")

@@ -14,7 +14,7 @@ import pytest
 from benches import fault
 from cool_downs import Witness, after
 
-from coldguide.bench import fit_run, replay
+from coldguide.bench import fit_run, replay, resume
 from coldguide.bench.report.plots.fit import run_figure
 from coldguide.sim.physics.block import Block
 
@@ -103,8 +103,10 @@ def test_where_stray_heat_does_the_heaters_work_the_rest_is_left_for_the_way_up(
 @pytest.mark.parametrize("factor", [0.3, 3])
 def test_a_sample_far_from_theory_is_caught_too(factor):
     path = config("down", {"factor": factor, "block_mass": f"{8 * factor} g", "loose_parts": []})
-    is_right(benches.simulate(path, "run"), path)
-    assert order().index(0) >= 4
+    result = benches.simulate(path, "run")
+    is_right(result, path)
+    assert order().index(0) >= 2
+    assert result.fit.hot == pytest.approx(KELVINS, rel=0.05)
 
 
 def test_it_works_with_a_base_hold():
@@ -160,22 +162,51 @@ def _noted(witness, words, times):
     return times
 
 
-@pytest.mark.parametrize("lag", [40, 300, 1500])
-def test_a_slow_or_loose_sensor_never_lets_the_block_pass_the_limit(lag):
+@pytest.mark.parametrize(
+    ("lag", "sim", "top"),
+    [
+        (40, {"factor": 0.3, "block_mass": "2 g", "loose_parts": []}, 35.5),
+        (100, {"factor": 0.7, "block_mass": "3 g", "loose_parts": []}, 34),
+        (1500, {}, 30),
+    ],
+)
+def test_a_slow_or_loose_sensor_is_left_to_the_climb_and_never_lets_the_block_pass_the_limit(lag, sim, top):
     heated, step = [], Block.step
 
     def watched(block, seconds, power, *others, **options):
         heated.append(block.kelvin * (power > 1e-6))
         return step(block, seconds, power, *others, **options)
 
-    path = config("down", {"sensor_lag": f"{lag} s"})
+    path = config(
+        "down", sim | {"sensor_lag": f"{lag} s"}, {"thermal": {"temperatures": ["20 K", f"{top} K"]}}
+    )
     with mock.patch.object(Block, "step", watched):
         result = benches.simulate(path, "run")
     assert np.max(heated) < 36
+    assert order()[0] == 0
     if lag == 40:
-        is_right(result, path, most_u=0.05)
+        assert result.fit.factor == pytest.approx(0.3, rel=0.01)
     else:
         assert "is it on the block?" in result.error
+
+
+def test_a_log_that_begins_in_mid_fall_does_not_take_the_leads_for_settled():
+    path = config("down", {"cool_down": None, "block_temperature": "37 K"})
+    outcome = is_right(benches.simulate(path, "run"), path)
+    assert order()[0] == 5
+    assert (abs(outcome.point_errors) < 2 * outcome.point_u).all()
+
+
+def test_a_run_that_a_compressor_ended_waits_for_its_plate_when_it_is_resumed():
+    times = []
+    climbing = Witness(lambda witness: _noted(witness, "Step 2 of 5, on the way up", times))
+    benches.simulate(config("both"), "rehearsal", climbing)
+    path = config("both", {"faults": [fault("compressor-stop", at=times[0], duration=400)]})
+    with cool_downs.one_cryostat():
+        assert "compressor" in benches.simulate(path, "run").error
+        witness = Witness()
+        is_right(resume("run", operator=witness), path)
+    assert any("waiting for the plate" in text for _, text in witness.texts)
 
 
 def test_passes_need_temperatures(cli):

@@ -12,7 +12,7 @@ from ..station.interlock.interlock import Interlock
 from ..station.interlock.reading import Reading
 from .baseline import FASTEST_PLATE
 from .regulator.curves import Curves
-from .regulator.forecast import USUAL_BASE, USUAL_COOLER, USUAL_MASS, Forecast
+from .regulator.forecast import USUAL_COOLER, USUAL_MASS, Forecast, likely_base
 
 _JUDGED_EVERY = 10.0  # seconds
 _RECENT_SECONDS, _RECENT_ROWS = 60.0, 24  # both are needed to see the plate through its ripple
@@ -25,7 +25,7 @@ _BRISK_COUNTS = 2.5  # of the display, from one reading to the next
 _MOSTLY_COPPER = 25.0  # kelvin; below it, a gram of steel passes for many of copper
 
 
-class Cooling:
+class CoolingWatch:
     """It keeps only the last few minutes' readings, so a wait of any length takes no more memory.
 
     A plate is never cold above ``warmest_plate``, and above ``coldest_point`` only once it has stopped
@@ -97,7 +97,9 @@ class Cooling:
         hot, cold = self.last.hot, self.last.cold
         if self.plate_is_cold or (self._plate_rate is None and cold < self._warmest_plate):
             return 0.0, hot, Forecast(self._curves, self._setpoint or min(self.plate, cold), self.mass)
-        forecast = Forecast(self._curves, self._setpoint or min(USUAL_BASE, cold), self.mass)
+        forecast = Forecast(
+            self._curves, self._setpoint or min(likely_base(self._coldest_point), cold), self.mass
+        )
         rate = self._plate_rate if self._plate_rate and self._plate_rate > 0 else USUAL_COOLER
         return *forecast.plate_cooling(hot, cold, rate), forecast
 
@@ -122,7 +124,7 @@ class Cooling:
         if not self._plate_rate and self.plate > self._coldest_point:  # a large cryostat takes days
             creeping = _fall_rate(rows[:, 0], rows[:, 2])
             self._plate_rate = creeping if creeping > _SLOWEST_PLATE else 0.0
-        self._coldest = min(self._coldest, self.plate)
+        self._coldest = min(self._coldest, self.plate, float(cold[:_FEWEST_ROWS].mean()))
         if min(cold[-3:]) > self._coldest + max(self._interlock.limits.max_base_rise, _BUMP):
             raise MeasurementError(
                 f"the cold plate has warmed from {self._coldest:.4g} K to {cold[-1]:.4g} K with the heater "
