@@ -14,7 +14,7 @@ from .units import find_unit
 SPACES = " "
 MOST_COLUMNS = 1000
 # A spreadsheet's #N/A is a cell, not a comment.
-COMMENT = r'[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|[!%]|//|;[ ]+[A-Za-z]|[-=_]{3}[-=_ \t,;|+]*$)'
+COMMENT = r'[ \t]*"?(?:#(?!(?i:N/[ADB]|N[AV])\b|[A-Z/0]+[!?])|[!%]|//|;[ ]+[A-Za-z]|[-=_]{3}[-=_ \t,;|+]*$)'
 # With each one's weight: spaces and commas also stand inside cells, so they are the weaker evidence.
 _SEPARATORS = {"\t": 10, ";": 10, "|": 10, ",": 2, SPACES: 1}
 _LINES_SEARCHED, _CHARACTERS_SEARCHED, _ROWS_SAMPLED = 2000, 500_000, 40
