@@ -13,6 +13,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...fits.sweeps import Sweep, decibels
+from .choice import named, several
 from .ports import Ports
 from .values import numbers
 
@@ -23,24 +24,28 @@ def is_citi(text: str) -> bool:
     return bool(re.search(r"^[ \t]*CITIFILE\b", text[:10_000], re.IGNORECASE | re.MULTILINE))
 
 
-def parse_citi(text: str, path: Path, ports: Ports) -> Sweep:
+def parse_citi(text: str, path: Path, ports: Ports, sheet: str | None) -> Sweep:
     s21, s11 = ports.transmission, ports.reflection
     packages = [_Package(lines, path) for lines in _packages(text)]
-    holding = [package for package in packages if s21 in package.traces]
+    choices = [(at, f"block {at}", ", ".join(each.traces)[:60]) for at, each in enumerate(packages, start=1)]
+    among = range(len(packages)) if sheet is None or len(packages) < 2 else named(choices, sheet, str(path))
+    holding = [at for at in among if s21 in packages[at].traces]
     if not holding:
-        names = ", ".join(name[:20] for package in packages for name in package.traces) or "no data"
+        names = ", ".join(name[:20] for at in among for name in packages[at].traces) or "no data"
         raise InputError(f"{path} has no transmission: it holds {names[:100]}, and a loss fit needs {s21}")
     if len(holding) > 1:
-        raise InputError(
-            f"{path} holds {len(holding)} packages with {s21}; save the one that is wanted alone"
-        )
-    package = holding[0]
+        raise several([choices[at] for at in holding], str(path), by_number=True)
+    package = packages[holding[0]]
     transmission = package.trace(s21)
     frequency = package.frequency(len(transmission))
     order = np.argsort(frequency, kind="stable")
     reflection = package.trace(s11)[order] if s11 in package.traces else None
-    origin = f"{path}, {len(order)} points: CITIfile {s21}, in Hz, {package.traces[s21]}"
-    return Sweep(frequency[order], transmission[order], reflection, origin=(origin,))
+    block = f" [block {holding[0] + 1}]" * (len(packages) > 1)
+    origin = f"{path}{block}, {len(order)} points: CITIfile {s21}, in Hz, {package.traces[s21]}"
+    notes = [f"--sheet {sheet} was not applied to {path}, which has one package"] * (
+        sheet is not None and not block
+    )
+    return Sweep(frequency[order], transmission[order], reflection, tuple(notes), (origin,))
 
 
 def _packages(text: str) -> list[Lines]:

@@ -33,12 +33,13 @@ def read_sweep(
         return parse_tables(parts, layout, chosen)
     columns = dict(layout.columns)
     if is_citi(text):
-        sweep = parse_citi(text, path, chosen or Ports())
+        sweep = parse_citi(text, path, chosen or Ports(), None if layout.sheet is None else str(layout.sheet))
+        notes = []
     else:
         if vouched := str(columns.get("s21")) == "2":
             del columns["s21"]
         sweep = parse_touchstone(text, path, chosen, vouched=vouched)
-    notes = unused_sheet(parts, layout)
+        notes = unused_sheet(parts, layout)
     if columns or layout.units:
         notes.append(f"--column and --unit are for tables, and were not applied to {path.name}")
     return dataclasses.replace(sweep, notes=(*sweep.notes, *notes)) if notes else sweep

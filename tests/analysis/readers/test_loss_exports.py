@@ -117,7 +117,12 @@ def test_a_reflection_in_the_next_band_is_not_more_of_the_sweep():
     check(read(cst("S2,1 [Magnitude / dB]", DB) + '#"Frequency / GHz"\t"S1,1 [dB]"\n41\t-9\n42\t-9\n'))
 
 
+CITI = (
+    "CITIFILE A.01.00\nVAR FREQ MAG 2\nDATA S[2,1] DB\nSEG_LIST_BEGIN\nSEG 3e10 4e10 2\nSEG_LIST_END\n"
+    "BEGIN\n{}\n{}\nEND\n"
+)
 SEVERAL = {
+    "Block 2": CITI.format(*OTHER) + CITI.format(*DB),
     "len=10": cst("S2,1 [Magnitude]", OTHER, "len=100; a=1") + cst("S2,1 [Magnitude]", DB, "len=10; a=1"),
     "w = 2": older_cst("S2,1 (w=1)/abs,dB", OTHER) + older_cst("S2,1 (w=2)/abs,dB", DB),
     "trace b": siglent("A", "S21", "Log Mag", OTHER) + siglent("B", "S21", "Log Mag", DB),
@@ -209,7 +214,7 @@ def test_too_many_blocks_are_refused():
 TWO_PORT = "30 -60 0 -6.0206 9 -1 0 -60 0\n40 -60 0 -20 9 -2 0 -60 0\n"
 
 
-@pytest.mark.parametrize("text", [table({"S21 (dB)": DB}), "# GHz S DB R 50\n" + TWO_PORT])
+@pytest.mark.parametrize("text", [table({"S21 (dB)": DB}), "# GHz S DB R 50\n" + TWO_PORT, CITI.format(*DB)])
 def test_a_sheet_that_does_not_apply_is_said(text):
     check(read(text, sheet=2), "--sheet 2 was not applied to sweep.txt")
 
@@ -291,6 +296,10 @@ def test_a_cst_file_that_a_spreadsheet_saved_again():
 
 def test_an_option_for_a_column_that_is_not_used_is_said():
     check(read(table({"S21 (dB)": DB}), units={"loss": "dB/m"}), "--unit loss=dB/m was not used")
+
+
+def test_an_anritsu_file_in_single_spaces():
+    check(read(re.sub("[ ,]+", " ", ANRITSU.format("LOGMAG2", *DB))))
 
 
 def test_an_anritsu_file_that_names_no_parameters_needs_a_column():
