@@ -2,16 +2,18 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit, fit_lengths
+from ...analysis import InputError, LengthsFit, LossFit, Section, Sweep, ThermalFit, fit_lengths
 from ..report.export import export_fit, point_columns
 from ..report.saving import protect_inputs
+from ..report.status import labels_of
 from ..report.wording import describe_sample, labelled
 from ..runs.files import real_path
 from ..runs.given import Given
+from ..runs.glance import glance_at
 from ..runs.inputs import Fit
 from ..runs.records import REPORT
 from ..runs.result import basis_summary, fit_summary
@@ -89,6 +91,8 @@ def given_in_options(
 def finish_file(fit: LossFit | ThermalFit, measurement: FileMeasurement, outputs: Outputs) -> None:
     name, section, given = measurement.name, measurement.section, measurement.given
     origin, out = measurement.data.origin, outputs.out
+    if isinstance(measurement.data, Sweep):
+        given = replace(given, per_metre=measurement.data.per_metre)
     for path in outputs.exports:
         export_fit(path, fit, section, name=name)
     outputs.draw(fit, section, name, origin, [given])
@@ -129,7 +133,8 @@ def finish_lengths(
         if one.samefile(other):
             raise InputError(f"{other} is given twice; each sample needs a measurement of its own")
     fit, section, names = fit_lengths(fits), fits[0].section, [str(source) for source in sources]
-    outputs.draw(fit, section, ", ".join(source.resolve().name for source in sources), origin, given, labels)
+    name = ", ".join(source.resolve().name for source in sources)
+    outputs.draw(fit, section, name, origin or list(map(_describe_folder, sources)), given, labels)
     if outputs.asked.as_json:
         whole = {"simulated": "SIMULATED" in labels, "read": list(origin)}
         show_json(_lengths_summary(fit, names) | basis_summary(fit, section, given) | whole)
@@ -137,6 +142,12 @@ def finish_lengths(
         show_lines(f"Read: {text}" for text in origin)
         line(labelled(labels, describe_sample(fit, section)))
         show_lengths(fit, names, given)
+
+
+def _describe_folder(folder: Path) -> str:
+    run = glance_at(folder)
+    what = "a fit that was saved" if run.saved_fit else "a run that began"
+    return f"{folder.resolve().name}: {labelled(labels_of(run), run.sample or '')}, {what} at {run.date}"
 
 
 def _lengths_summary(fit: LengthsFit, names: Sequence[str]) -> dict[str, object]:

@@ -19,6 +19,7 @@ _SCALES = {
     "S/m": (("MS/m", 1e6),),
     "fraction": (("%", 1e-2),),
 }
+_ROUGH = ("offset", "stray_heat", "power")  # worked out, and not to more digits
 _OF_THE_SAMPLE = ("material", "wall", "temperature")
 
 
@@ -33,7 +34,7 @@ def value_text(each: Input) -> str:
     values = each.value if isinstance(each.value, tuple) else (each.value,)
     scales = _SCALES.get(each.unit, ((each.unit, 1.0),))
     unit, size = next((scale for scale in scales if abs(values[-1]) >= scale[1]), scales[-1])
-    form = ".8g" if each.origin == "declared" else ".4g"
+    form = ".8g" if each.origin == "declared" else ".3g" if each.name in _ROUGH else ".5g"
     return f"{' to '.join(dict.fromkeys(format(value / size, form) for value in values))} {unit}".strip()
 
 
@@ -89,7 +90,9 @@ def describe_improvement(fit: Fit, tolerances: Sequence[Input]) -> list[str]:
     )
     guess = "; a default is only a guess" * any(each.origin == "default" for each in behind)
     source = listed(list(rests)) if rests else f"the readings ({', '.join(best.terms)})"
-    lines.append(f"It removes up to {percent(best.share)} of the variance, which comes from {source}{guess}.")
+    lines.append(
+        f"It would remove up to {percent(best.share)} of the variance, which comes from {source}{guess}."
+    )
     if fit.budget[0].name == REFERENCE_CURVE:
         lines.append("The largest term is the reference curve's, which no work at the bench can improve.")
     return lines

@@ -5,7 +5,6 @@ import dataclasses
 import io
 import itertools
 import re
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -30,7 +29,7 @@ def export_fit(
     path = Path(path)
     ending = path.suffix.lower()
     if ending == ".csv":
-        data = _csv(point_columns(fit), fit, section, name, fit.warnings)
+        data = _csv(point_columns(fit), fit, section, name)
     elif ending == ".s2p" and isinstance(fit, LossFit):
         data = _touchstone(fit, section, name).encode("ascii", errors="backslashreplace")
     else:
@@ -56,8 +55,11 @@ def point_columns(fit: LossFit | ThermalFit) -> dict[str, np.ndarray]:
     return readings | {"theta_w_per_m": fit.measured, "theory_w_per_m": fit.theory}
 
 
-def points_csv(fit: Fit, section: Section, name: str, warnings: Sequence[str]) -> bytes:
-    """As an export, with all else that it takes to check the fit: error bars, corrections, every sample."""
+def points_csv(fit: Fit, section: Section, name: str, **more: str) -> bytes:
+    """As an export, with all else that it takes to check the fit: error bars, corrections, every sample.
+
+    ``more`` adds or replaces columns of text.
+    """
     if isinstance(fit, LengthsFit):
         tables = [
             {"sample": np.full(len(each.frequency), number)}
@@ -71,20 +73,18 @@ def points_csv(fit: Fit, section: Section, name: str, warnings: Sequence[str]) -
     if isinstance(fit, ThermalFit):
         points["theta_u_w_per_m"] = fit.measured_u
         points |= {f"{name.replace(' ', '_')}_w": heat for name, heat in fit.corrections.items()}
-    return _csv(points, fit, section, name, warnings)
+    return _csv(points, fit, section, name, **more)
 
 
-def _csv(
-    points: dict[str, np.ndarray], fit: Fit, section: Section, name: str, warnings: Sequence[str]
-) -> bytes:
+def _csv(points: dict[str, np.ndarray], fit: Fit, section: Section, name: str, **more: str) -> bytes:
     """A row for each point. What holds for the whole fit stands in the first row."""
     texts = {
         "name": name,
         "waveguide": section.guide.name,
         "material": section.material.title,
         "reference": describe_reference(fit, section),
-        "warnings": " | ".join(warnings),
-    }
+        "warnings": " | ".join(fit.warnings),
+    } | more
     whole = {
         "factor": fit.factor,
         "factor_u": fit.factor_u,
@@ -92,7 +92,9 @@ def _csv(
         "length_m": section.length,
         "wall_m": section.wall,
     }
-    whole = {key: value for key, value in whole.items() if key not in points}
+    whole = {
+        key: value for key, value in whole.items() if key not in points
+    }  # several lengths have their own
     whole |= {key: _as_text(text) for key, text in texts.items()}
     stream = io.StringIO()
     writer = csv.writer(stream)

@@ -16,8 +16,8 @@ class Given:
     """``keys`` are the values that were stated, by their keys in a config, such as ``tolerances.wall``.
 
     ``cold`` (K) stood in for readings, ``resistance`` (ohm) is the heater's, and the curves are the names of
-    the sensors' files. ``thru`` says whether one was subtracted, if that is known. In a ``thermal_run``,
-    the default tolerance of the power is that of its own heater.
+    the sensors' files. ``thru`` says whether one was subtracted, if that is known, and ``per_metre`` that
+    a file gave the loss per length. In a ``thermal_run``, the power's default tolerance is its heater's own.
     """
 
     keys: frozenset[str] = frozenset()
@@ -26,6 +26,7 @@ class Given:
     hot_curve: str | None = None
     cold_curve: str | None = None
     thru: bool | None = None
+    per_metre: bool = False
     thermal_run: bool = False
 
     @classmethod

@@ -137,22 +137,26 @@ def _readings(fit: ThermalFit, given: Given) -> Iterator[Input]:
     def curve(name: str | None) -> str:
         return f"by the curve {name}" if name else ""
 
-    yield Input("hot", _span(fit.hot), "K", "measured", curve(given.hot_curve))
+    yield Input("hot_end", _span(fit.hot), "K", "measured", curve(given.hot_curve))
     if given.cold is None:
-        yield Input("cold", _span(fit.cold), "K", "measured", curve(given.cold_curve))
+        yield Input("cold_end", _span(fit.cold), "K", "measured", curve(given.cold_curve))
     else:
-        yield Input("cold", given.cold, "K", "declared", "in place of readings")
-    yield Input("heat", _span(fit.conducted), "W", "measured", "the heater's power, with any corrections")
+        yield Input("cold_end", given.cold, "K", "declared", "in place of readings")
+    yield Input(
+        "conducted_heat", _span(fit.conducted), "W", "measured", "the heater's power, with any corrections"
+    )
     if given.resistance is not None:
         yield Input("heater_resistance", given.resistance, "ohm", "declared")
-    if fit.offset is not None:
-        yield Input("offset", fit.offset, "K", "measured", "of the hot sensor; fitted")
+    if fit.offset_u is not None:
+        note = f"of the hot sensor; fitted, with an uncertainty of {fit.offset_u * 1e3:.2g} mK"
+        yield Input("offset", fit.offset, "K", "measured", note)
 
 
 def _parasitics(fit: ThermalFit, given: Given) -> Iterator[Input]:
     paths = fit.parasitics
     if fit.stray_heat_u is not None:
-        yield Input("stray_heat", fit.stray_heat, "W", "measured", "fitted")
+        note = f"fitted, with an uncertainty of {fit.stray_heat_u * 1e6:.2g} uW"
+        yield Input("stray_heat", fit.stray_heat, "W", "measured", note)
     elif paths.stray_heat is not None:
         yield Input("stray_heat", paths.stray_heat, "W", "declared")
     else:
@@ -187,4 +191,5 @@ def _sweep(fit: LossFit, given: Given) -> Iterator[Input]:
         yield Input("conductivity", fit.conductivity, "S/m", "default", note)
     yield Input("frequency", _span(fit.frequency), "Hz", "measured")
     note = {True: "the thru less the sample", False: "with no thru", None: ""}[given.thru]
+    note = "a loss per length, times the length" if given.per_metre else note
     yield Input("loss", _span(fit.measured_db[~fit.glitch]), "dB", "measured", note)

@@ -83,7 +83,8 @@ class SavedFit:
         keys, thermal, loss = frozenset(self.record.declared), self.record.thermal, self.record.loss
         if thermal:
             return Given(keys, thermal.cold_k, thermal.resistance_ohm, thermal.hot_curve, thermal.cold_curve)
-        return Given(keys, thru=loss and loss.thru)
+        assert loss
+        return Given(keys, thru=loss.thru, per_metre=loss.per_metre)
 
 
 def require_new(folder: Path) -> None:
@@ -188,15 +189,16 @@ def _saved_thermal(steps: HeaterSteps, given: Given) -> tuple[SavedThermal, dict
 
 
 def _columns(path: Path, names: Sequence[str]) -> Mapping[str, Floats]:
+    """Not by pandas, which may round the last digit."""
     try:
-        table = pd.read_csv(path, dtype=float, float_precision="round_trip", index_col=False)
+        head, *lines = path.read_text(encoding="utf-8-sig").strip().split("\n")
+        if not (lines and set(names) <= set(headings := head.split(","))):
+            raise ValueError(f"it needs rows of {', '.join(names)}")
+        return _named(headings, *np.loadtxt(lines, delimiter=",", comments=None, ndmin=2, unpack=True))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except ValueError as error:
-        raise InputError(f"{path} is damaged: {str(error).strip()}") from None
-    if table.empty or not set(names) <= set(table.columns):
-        raise InputError(f"{path} is damaged: it needs rows of {', '.join(names)}")
-    return {str(name): column.to_numpy() for name, column in table.items()}
+        raise InputError(f"{path} is damaged: {error}") from None
 
 
 def _data(path: Path, record: FitRecord) -> Sweep | HeaterSteps | Record:

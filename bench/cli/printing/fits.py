@@ -78,7 +78,8 @@ def show_loss_table(fit: LossFit) -> None:
 
 def show_factor(fit: Fit, section: Section, given: Sequence[Given]) -> None:
     kind = "Loss" if isinstance(fit, LossFactor) else "Thermal"
-    line(f"{kind} factor {format_factor(fit.factor, fit.factor_u)} from {fit.points} points")
+    points = f"{fit.points} point{'s' * (fit.points != 1)}"
+    line(f"{kind} factor {format_factor(fit.factor, fit.factor_u)} from {points}")
     line(f"  against {fit.reference}")
     if isinstance(fit, ThermalFit):
         for name, text in thermal_findings(fit):

@@ -10,7 +10,6 @@ from ....analysis.fits.thermal.point_errors import STORED_HEAT
 from ...runs.inputs import Fit, is_balanced
 from ...runs.passes import taken_down
 from ...runs.records import SweepStep
-from ...runs.stored import StoredRun
 from ..accounting import guessed_share, listed, percent, value_text
 from ..subject import Subject
 from ..wording import format_factor
@@ -60,6 +59,8 @@ def method(subject: Subject) -> str:
     fit = subject.fit
     assert fit
     caveats = dict.fromkeys(_CAVEATS[label] for label in subject.labels if label in _CAVEATS)
+    if isinstance(fit, LengthsFit) and caveats:
+        caveats = [f"Some or all of the runs are {listed([label.lower() for label in subject.labels])}."]
     body = _thermal(subject, fit) if isinstance(fit, ThermalFit) else _loss(subject, fit)
     return " ".join([*caveats, *body, *_uncertainty(subject, fit)])
 
@@ -75,6 +76,10 @@ def _guide(subject: Subject) -> str:
     return f"{subject.section.guide.name} waveguide in {_stated(subject, 'material')}"
 
 
+def _two_digits(value: float) -> str:
+    return format_factor(value, value).split()[0]
+
+
 def _kelvins(values: np.ndarray) -> str:
     return " to ".join(dict.fromkeys(f"{each:.3g} K" for each in (values.min(), values.max())))
 
@@ -84,10 +89,10 @@ def _thermal(subject: Subject, fit: ThermalFit) -> Iterator[str]:
     hot = f"{fit.points} points from {_kelvins(fit.hot)}" if fit.points > 1 else _kelvins(fit.hot)
     yield (
         f"The heat conducted by {_stated(subject, 'length')} of {_guide(subject)}, with a wall of "
-        f"{_stated(subject, 'wall')}, was found after [1], with its cold end {cold} and its hot end "
+        f"{_stated(subject, 'wall')}, was found as in [1], with its cold end {cold} and its hot end "
         f"at {hot}."
     )
-    yield from _heating(subject.stored, fit)
+    yield from _heating(subject, fit)
     if is_balanced(fit):
         fitted = ["the stray heat"] * (fit.stray_heat_u is not None)
         fitted += ["the offset between the sensors"] * (fit.offset is not None)
@@ -104,8 +109,9 @@ def _thermal(subject: Subject, fit: ThermalFit) -> Iterator[str]:
     )
 
 
-def _heating(stored: StoredRun | None, fit: ThermalFit) -> Iterator[str]:
+def _heating(subject: Subject, fit: ThermalFit) -> Iterator[str]:
     """By what the run did, which may be less than its config planned."""
+    stored = subject.stored
     thermal = stored and not stored.manifest.script and stored.config.thermal
     again = len({each.hot for each in fit.closures})
     which = (
@@ -121,7 +127,8 @@ def _heating(stored: StoredRun | None, fit: ThermalFit) -> Iterator[str]:
     elif not thermal.temperatures:
         yield "At each point the heater's power was set, and the temperature was left to settle."
     else:
-        down = len({step.number for step in taken_down(stored.steps) if step.settled})
+        fitted = {step.number for step in subject.result.steps if step.settled} if subject.result else set()
+        down = len(fitted & {step.number for step in taken_down(stored.steps) if step.settled})
         if down:
             way = (
                 "while the sample cooled" if down >= fit.points else f"{down} of them while the sample cooled"
@@ -137,7 +144,7 @@ def _heating(stored: StoredRun | None, fit: ThermalFit) -> Iterator[str]:
 def _corrections(fit: ThermalFit) -> Iterator[str]:
     found = {STORED_HEAT, "lead storage", *["stray heat"] * (fit.stray_heat_u is not None)}
     made = [
-        f"{_CORRECTIONS.get(name, name)} (up to {100 * np.abs(heat / fit.conducted).max():.2g} %)"
+        f"{_CORRECTIONS.get(name, name)} (up to {_two_digits(100 * np.abs(heat / fit.conducted).max())} %)"
         for name, heat in fit.corrections.items()
         if name not in found
     ]
@@ -177,10 +184,9 @@ def _loss(subject: Subject, fit: LossFit | LengthsFit) -> Iterator[str]:
             f"{theory}, and each sample's flanges {flanges} dB besides."
         )
     else:
-        yield (
-            f"By unweighted least squares through the origin, the loss is {factor} times {theory}. "
-            "That includes any loss in the flanges."
-        )
+        yield f"By unweighted least squares through the origin, the loss is {factor} times {theory}."
+        if not subject.given[0].per_metre:
+            yield "That includes any loss in the flanges."
 
 
 def _sweeping(subject: Subject) -> Iterator[str]:
@@ -196,6 +202,8 @@ def _sweeping(subject: Subject) -> Iterator[str]:
         swept = f"The mean of {len(samples)} sweeps" if len(samples) > 1 else "One sweep"
         thru = "thrus taken before and after it, interpolated in time"
         yield f"{swept} was normalised to {thru if all(map(between_thrus, samples)) else 'a thru'}."
+    elif all(each.per_metre for each in subject.given):
+        yield "The data were a loss per length, which was multiplied by the length."
     elif (thrus := {each.thru for each in subject.given}) == {True}:
         yield f"{'Each' if len(subject.given) > 1 else 'The'} sweep was normalised to a thru."
     elif thrus == {False}:
@@ -204,7 +212,9 @@ def _sweeping(subject: Subject) -> Iterator[str]:
 
 def _uncertainty(subject: Subject, fit: Fit) -> Iterator[str]:
     largest = [
-        f"{term.name} ({100 * term.u / abs(fit.factor):.2g} %)" for term in fit.budget[:2] if fit.factor
+        f"{term.name} ({_two_digits(100 * term.u / abs(fit.factor))} %)"
+        for term in fit.budget[:2]
+        if fit.factor
     ]
     terms = f", and its largest term{'s are' if len(largest) > 1 else ' is'} {listed(largest)}" * bool(
         largest

@@ -16,7 +16,7 @@ from ..accounting import describe_residuals
 from ..export import points_csv
 from ..means import length_means
 from ..subject import Subject
-from ..wording import thermal_findings
+from ..wording import format_factor, thermal_findings
 
 _MOST_ROWS = 2001
 _MOST_TO_DOWNLOAD = 250_000  # some 20 MB of page
@@ -36,14 +36,27 @@ def fit_findings(subject: Subject) -> list[tuple[str, str]]:
     fit = subject.fit
     assert fit
     goodness, found = goodness_of(fit), thermal_findings(fit) if isinstance(fit, ThermalFit) else []
+    if isinstance(fit, LengthsFit):
+        found = [
+            (
+                f"Sample {number} alone",
+                f"factor {format_factor(each.factor, each.factor_u)}, "
+                f"with residuals of {describe_residuals(goodness_of(each))}",
+            )
+            for number, each in enumerate(fit.fits, start=1)
+        ]
     if not (freedom := goodness.degrees_of_freedom):
-        return [("Residuals", "none: the fit has as many unknowns as points, so nothing tests it"), *found]
-    if goodness.chi_squared is None:
+        exact = (
+            "one point gives the factor" if isinstance(fit, ThermalFit) else "a line meets any two lengths"
+        )
+        return [("Residuals", f"none: {exact}, so nothing tests the fit"), *found]
+    if goodness.p_value is None:
         chi_squared = "none, since the points have no known uncertainty of their own"
     else:
+        chance = "over 0.99" if goodness.p_value > 0.99 else f"{goodness.p_value:.2g}"
         chi_squared = (
             f"{goodness.chi_squared:.1f} for {freedom} degree{'s' * (freedom > 1)} of freedom; "
-            f"chance gives as much or more with a probability of {goodness.p_value:.2g}"
+            f"chance gives as much or more with a probability of {chance}"
         )
     rest = [each for each in found if each[0] != "Chi-squared"]
     return [("Residuals", describe_residuals(goodness)), ("Chi-squared", chi_squared), *rest]
@@ -55,7 +68,13 @@ def download(subject: Subject) -> str | None:
     assert fit
     if fit.points > _MOST_TO_DOWNLOAD:
         return None
-    data = points_csv(fit, subject.section, subject.title, list(map(subject.shareable, subject.warnings)))
+    defaults = [each.name for each in subject.inputs if each.origin == "default" and each.value is not None]
+    defaults += [f"tolerance of {each.name}" for each in subject.tolerances if each.origin == "default"]
+    texts = {
+        "warnings": subject.shareable(" | ".join(subject.warnings)),
+        "defaults": " | ".join(dict.fromkeys(defaults)),
+    }
+    data = points_csv(fit, subject.section, subject.title, **texts)
     return f"data:text/csv;charset=utf-8;base64,{base64.b64encode(data).decode()}"
 
 
@@ -153,7 +172,7 @@ def _length_points(fit: LengthsFit) -> Table:
         "Mean loss (dB)": (measured, ".4f"),
         "± (dB)": (measured_u, "#.2g"),
         "Theory (dB)": (theory, ".4f"),
-        "Residual (dB)": (np.array(fit.residual_db), "+.4f"),
+        "Residual (dB)": (np.array(fit.residual_db), "+z.4f"),
     }
     return _table(columns, "")
 

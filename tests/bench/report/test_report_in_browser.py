@@ -39,3 +39,6 @@ def test_reports_open_offline_with_no_errors_and_fit_a_phone(browser, pictures):
             assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.locator(".banner").first.bounding_box()["y"] < 100
         assert events == [address]
+        with page.expect_download() as download:
+            page.get_by_text("Download the points").first.click()
+        assert ",[SIMULATED]" in Path(download.value.path()).read_text(encoding="utf-8").replace('"', "")
