@@ -59,7 +59,8 @@ def _hot(columns: Columns, role: Role, *, has_curve: bool) -> Column | None:
         return None
     # Any voltage might be the heater's, and without a curve so might any resistance.
     other = Role("hot", tuple(kind for kind in role.kinds[:1] if kind != "voltage"), (), ANY_THERMOMETER)
-    if not has_curve and columns.has(RISE) and len(columns.matching(other)) > 1:
+    sure_rise = any(each.reading.name != "dt" for each in columns.matching(RISE))  # dT may be an uncertainty
+    if not has_curve and sure_rise and len(columns.matching(other)) > 1:
         return None
     return columns.find(other)
 

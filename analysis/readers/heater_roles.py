@@ -34,14 +34,17 @@ COLD = Role(
     HOT.kinds,
     (
         f"{_NO_DIFFERENCE}{_KELVIN}{_COLD_END}{_KELVIN}|tc|tb|t0",
-        f"{_T}?(4k(plate|stage|flange)?|plate|flange|mc|mxc|mixingchamber|cp|coldfoot|reservoir)(plate)?{_T}?",
+        f"{_T}?(4k(plate|stage|flange)?|plate|mc|mxc|mixingchamber|coldfoot|reservoir)(plate)?{_T}?",
     ),
     vague=f"{_NO_DIFFERENCE}{_ELECTRICAL}({_COLD_END}|plate){_ELECTRICAL}|rc",
     usual="K",
 )
 # These may hold either end, so they are the cold one only once the hot one is known.
 STAGE = Role(
-    "cold", ("temperature",), (), f"{_T}?((2nd|second)?stage2?|platform|holder|mount|ref|reference){_T}?"
+    "cold",
+    ("temperature",),
+    (),
+    f"{_T}?((2nd|second)?stage2?|flange|platform|holder|mount|ref|reference){_T}?",
 )
 RISE = Role("rise", ("temperature",), _DIFFERENCES, usual="K", is_difference=True)
 MEAN = Role(
@@ -61,7 +64,8 @@ TIME = Role(
     (
         "(elapsed|run|unix)?(time|zeit)(elapsed)?|elapsed|seconds",
         "(date|date/)?time(stamp)?|epoch|clock",
-        "date|xvalue",
+        "xvalue",
+        "date",
     ),
     vague="t|",
     usual="s",

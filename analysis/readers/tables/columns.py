@@ -51,7 +51,7 @@ class Rows:
         if good.all():
             return self
         first = self.table.line(int(self.index[good.argmin()]))
-        note = f"left out {_rows(np.count_nonzero(~good))} {others}, the first at {first}"
+        note = f"left out {_rows(int((~good).sum()))} {others}, the first at {first}"
         values = {role: each[good] for role, each in self.values.items()}
         return replace(self, index=self.index[good], values=values, notes=[*self.notes, note])
 

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from .units import Unit, find_unit
 
@@ -67,10 +68,14 @@ class Role:
 
 def readings(heading: str) -> Iterator[Reading]:
     """Every reading, since ``T_c`` may be the cold end or degrees Celsius, and ``(top)`` is no unit."""
-    text = unicodedata.normalize("NFKC", heading[:_LONGEST_HEADING]).strip().removesuffix("[]").strip()
-    if (unlabelled := _RUN_LABEL.sub("", text).strip()) != text:
-        yield from _readings(unlabelled)
-    yield from _readings(text)
+    return iter(_all_readings(heading[:_LONGEST_HEADING]))
+
+
+@lru_cache(maxsize=2048)  # each heading is tried for every role
+def _all_readings(heading: str) -> tuple[Reading, ...]:
+    text = unicodedata.normalize("NFKC", heading).strip().removesuffix("[]").strip()
+    unlabelled = _RUN_LABEL.sub("", text).strip()
+    return (*(_readings(unlabelled) if unlabelled != text else ()), *_readings(text))
 
 
 def _readings(text: str) -> Iterator[Reading]:

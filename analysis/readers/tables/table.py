@@ -167,9 +167,9 @@ class Table:
             raise InputError(
                 f"{self.label} is over the limit of {MOST_COLUMNS} columns or {MOST_CELLS:,} cells"
             )
-        missing = dict.fromkeys(range(width), _MISSING)
+        missing = _MISSING
         if self.shape.separator == SPACES:  # or a row that ends in n/a would seem to be short
-            missing[len(self.headings) - 1] = ["", "nan", "NaN"]
+            missing = dict.fromkeys(range(width), _MISSING) | {len(self.headings) - 1: ["", "nan", "NaN"]}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)

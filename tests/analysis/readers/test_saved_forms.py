@@ -212,7 +212,7 @@ def test_any_bytes_give_a_result_or_our_own_error(data, name):
         ('f (GHz),S21 (dB),Note\n1,-1,"two\nlines"\n2,open,\n', "line 4, column 2 .*'open'"),
         ("f (GHz),S21 (dB)\n1,-1\n2,9.91E37\n", "line 3, column 2 .*overload"),
         ("f (GHz),S21 (dB)\n1,-1\n2,-inf\n", "line 3, column 2 .*not a number"),
-        ("f (GHz),S21 (dB)\n1,-1\nf (GHz),S21 (dB)\n2,-1\n", "line 3, column 1"),
+        ("f (GHz),S21 (dB)\n1,-1\nf (GHz),S21 (dB)\n1,-2\n", "several tables"),
         ("f (GHz),S21 (dB)\n26,5,-1,25\n27,5,-1,5\n", "line 2: more cells .* decimal commas"),
         ("f (GHz),S21 (dB)\n26,-1\n27,5,-1\n", "line 3: more cells"),
         ('f (GHz),S21 (dB)\n1,-1\n2,"-1\n3,-1\n', "line 3: a quote is never closed"),

@@ -102,6 +102,7 @@ def test_sensors_in_ohms_and_volts():
         ("P (mW),Hot (K)\n10,20", "--cold 4K"),
         ("I (mA),Hot (K),Cold (K)\n10,20,4", "--resistance"),
         ("P (mW),T1 (K),T2 (K)\n10,20,4", "--column hot=2 or hot=3"),
+        ("P (mW),T1 (K),T2 (K),Cold (K),dT (K)\n10,20,9,4,0.01", "--column hot=2 or hot=3"),
         ("P (mW),G (uW/K),Cold (K)\n10,625,4", "--column hot="),
         ("P (mW),Hot (ohm),Cold (K)\n10,200,4", "--hot-curve"),
         ("P (mW),Hot (K),Cold (K)\n10,20,4\n20,30,0", "line 3, column 3 .* not above 0 K"),
