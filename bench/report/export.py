@@ -71,7 +71,7 @@ def points_csv(fit: Fit, section: Section, name: str, **more: str) -> bytes:
     else:
         points = point_columns(fit)
     if isinstance(fit, ThermalFit):
-        points["theta_u_w_per_m"] = fit.measured_u
+        points |= {"theta_u_w_per_m": fit.measured_u} if fit.measured_u.any() else {}
         points |= {f"{name.replace(' ', '_')}_w": heat for name, heat in fit.corrections.items()}
     return _csv(points, fit, section, name, **more)
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from ...analysis import LossFit, Section, ThermalFit, Tolerances
 from ...analysis.theory.section import ROOM_TEMPERATURE
-from ..config.schema import Config
+
+if TYPE_CHECKING:  # slow to import, and the fit of a file does without it
+    from ..config.schema import Config
 
 _TABLES = ("sample", "loss", "parasitics", "tolerances")
 
@@ -30,7 +32,7 @@ class Given:
     thermal_run: bool = False
 
     @classmethod
-    def in_config(cls, config: Config) -> Self:
+    def in_config(cls, config: "Config") -> Self:
         tables = {name: table for name in _TABLES if (table := getattr(config, name))}
         curves = (getattr(config.instruments.thermometer, f"{end}_curve", None) for end in ("hot", "cold"))
         hot_curve, cold_curve = (curve.name if curve else None for curve in curves)

@@ -4,7 +4,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ...analysis import InputError, LengthsFit, LossFit, Section, ThermalFit, Waveguide, get_waveguide
+from ...analysis import (
+    InputError,
+    LengthsFit,
+    LossFit,
+    Material,
+    Section,
+    ThermalFit,
+    Waveguide,
+    get_material,
+    get_waveguide,
+)
 from ...analysis.arrays import Floats
 from ...analysis.fits.thermal.point_errors import STORED_HEAT
 from .given import Given
@@ -89,6 +99,14 @@ def tolerances_of(fit: Fit | None, given: Sequence[Given]) -> list[Input]:
 def is_balanced(fit: ThermalFit) -> bool:
     """Whether it came from the energy balance of raw readings, and not from steady points."""
     return STORED_HEAT in fit.corrections
+
+
+def is_shipped(material: Material) -> bool:
+    """And not a user's k(T) table."""
+    try:
+        return get_material(material.name) == material
+    except InputError:
+        return False
 
 
 def _origin(given: Given, key: str) -> Origin:

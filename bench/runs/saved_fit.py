@@ -37,6 +37,7 @@ from . import saved_records as form
 from .files import read_json, timestamp, write_atomically, write_json
 from .given import Given
 from .glance import read_fit_record
+from .inputs import is_shipped
 from .private_paths import without_folders
 from .records import RESULT, SAVED_FIT
 from .saved_records import FitRecord, SavedFile, SavedLoss, SavedSample, SavedThermal
@@ -115,7 +116,7 @@ def write_saved_fit(folder: Path, measurement: FileMeasurement, files: Sequence[
     else:
         thermal, columns = _saved_thermal(data, given)
     tables, source = {form.DATA: columns}, None
-    if not _is_shipped(material):
+    if not is_shipped(material):
         kelvin = np.array(material._curves[_K].corners)
         tables[form.K_TABLE] = _named(form.K_COLUMNS, kelvin, material.thermal_conductivity(kelvin))
         source = without_folders(material.source(_K), files)
@@ -151,13 +152,6 @@ def write_saved_fit(folder: Path, measurement: FileMeasurement, files: Sequence[
 def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _is_shipped(material: Material) -> bool:
-    try:
-        return get_material(material.name) == material
-    except InputError:
-        return False
 
 
 def _named(names: Iterable[str], *columns: Floats) -> dict[str, Floats]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....analysis import LengthsFit, LossFit, ThermalFit
 from ....analysis.fits.thermal.point_errors import STORED_HEAT
-from ...runs.inputs import Fit, is_balanced
+from ...runs.inputs import Fit, is_balanced, is_shipped
 from ...runs.passes import taken_down
 from ...runs.records import SweepStep
 from ..accounting import guessed_share, listed, percent, value_text
@@ -50,7 +50,7 @@ def references(subject: Subject) -> list[str]:
         return [_YEBES, _GUM]
     source = subject.shareable(material.source(quantity))
     for short, full in _IN_FULL.items():
-        if source.startswith(short):
+        if is_shipped(material) and source.startswith(short):
             source = full + source.removeprefix(short)
     return [_YEBES, _GUM, f"{quantity.replace('_', ' ').capitalize()} of {material.title}: {source}."]
 
@@ -73,11 +73,13 @@ def _stated(subject: Subject, name: str) -> str:
 
 
 def _guide(subject: Subject) -> str:
-    return f"{subject.section.guide.name} waveguide in {_stated(subject, 'material')}"
+    material = f" in {_stated(subject, 'material')}" if is_shipped(subject.section.material) else ""
+    return f"{subject.section.guide.name} waveguide{material}"
 
 
 def _two_digits(value: float) -> str:
-    return format_factor(value, value).split()[0]
+    rounded = float(f"{value:.2g}")
+    return format_factor(rounded, rounded).split()[0]
 
 
 def _kelvins(values: np.ndarray) -> str:

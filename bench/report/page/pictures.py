@@ -5,17 +5,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ....analysis import LengthsFit, LossFit
+from ....analysis import LengthsFit, LossFit, ThermalFit
+from ...runs.inputs import Fit, is_balanced
 from ..subject import Subject
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_INTEGRAL = "The conductivity integral against the hot end's temperature. "
+_BARS = (
+    "Error bars are one standard uncertainty of each point. They hold every error but those of the sample's "
+    "sizes and the reference curve, and the points share much of that."
+)
 _CAPTIONS = {
-    "thermal": "The conductivity integral against the hot end's temperature. Error bars are one standard "
-    "uncertainty of each point. From raw readings they hold every error but those of the sample's sizes and "
-    "the reference curve, and the points share much of that. Where a point was taken on the way down and on "
-    "the way up, the difference is its closure: as it was seen, and corrected for stored heat.",
+    "thermal": _INTEGRAL + _BARS,
+    "both passes": f"{_INTEGRAL}{_BARS} Where a point was taken on the way down and on the way up, the "
+    "difference is its closure: as it was seen, and corrected for stored heat.",
+    "steady points": f"{_INTEGRAL}Error bars are one standard uncertainty of each point, from its readings.",
+    "bare points": f"{_INTEGRAL}The points' own uncertainties are not known, so they have no error bars.",
     "loss": "Loss against frequency. Each circle is the mean of a part of the band, and its error bar the "
     "standard deviation of the points there.",
     "lengths": "Loss against length, with each sample's own standard uncertainty. The slope is the "
@@ -65,14 +72,21 @@ def _drawn(figures: Figures) -> dict[str, Picture]:
     }
 
 
+def _caption_of(fit: Fit) -> str:
+    if not isinstance(fit, ThermalFit):
+        return "lengths" if isinstance(fit, LengthsFit) else "loss"
+    if is_balanced(fit):
+        return "both passes" if len(fit.closures) > 1 else "thermal"
+    return "steady points" if fit.measured_u.any() else "bare points"
+
+
 def _figures_of(subject: Subject) -> Figures:
     from ..plots.fit import fit_figure
     from ..plots.readings import sweeps_figure, thermal_figures
 
     fit, stored = subject.fit, subject.stored
     if fit:
-        caption = "lengths" if isinstance(fit, LengthsFit) else subject.kind
-        yield "plot", caption, fit_figure(fit, subject.section, subject.name, subject.labels)
+        yield "plot", _caption_of(fit), fit_figure(fit, subject.section, subject.name, subject.labels)
     if stored and subject.kind == "thermal":
         trace, cool_down = thermal_figures(stored, subject.title)
         yield "trace", "time", trace

@@ -69,6 +69,7 @@ def download(subject: Subject) -> str | None:
     if fit.points > _MOST_TO_DOWNLOAD:
         return None
     defaults = [each.name for each in subject.inputs if each.origin == "default" and each.value is not None]
+    defaults += ["wall"] * (subject.kind == "loss" and "sample.wall" not in subject.given[0].keys)
     defaults += [f"tolerance of {each.name}" for each in subject.tolerances if each.origin == "default"]
     texts = {
         "warnings": subject.shareable(" | ".join(subject.warnings)),
@@ -151,6 +152,8 @@ def _thermal_points(subject: Subject, fit: ThermalFit) -> Table:
         "Theory (W/m)": (fit.theory, "#.5g"),
         "Ratio": (fit.measured / fit.theory, ".4f"),
     }
+    if not fit.measured_u.any():  # they are not known, which is not to be exact
+        del columns["± (W/m)"]
     return _table(columns, "")
 
 

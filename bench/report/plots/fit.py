@@ -41,6 +41,7 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
     about = f"{sample}. {about}" if name else about
     main.set_title(textwrap.fill(printable(about), 90), fontsize=8, **verbatim())
     residuals.axhline(0, **_FITTED)
+    residuals.margins(y=0.15)
     if isinstance(fit, LossFit):
         _draw_loss(fit, main, residuals)
     elif isinstance(fit, LengthsFit):

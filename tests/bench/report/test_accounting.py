@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 import benches
+import cool_downs
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,6 +31,11 @@ def _files():
         pd.DataFrame({"f (Hz)": frequency, "Loss (dB)": loss + 0.004 * (name == "b.csv")}).to_csv(
             name, index=False
         )
+
+
+def cooling(passes):
+    sim = {"block_mass": "8 g", "cool_down": "30 min"}
+    return cool_downs.config(passes, sim, {"thermal": {"max_temperature": "36 K"}}, kelvins=[6, 10, 15])
 
 
 def origins(summary, key):
@@ -160,6 +166,7 @@ def test_the_method_of_a_file_claims_only_what_was_done(cli):
     cli(*THERMAL, "--cold", "4.2K", "--report", "one.html")
     assert "cold end taken to be at 4.2 K and its hot end at 10 K." in method("one.html")
     assert not re.search("matched|mean", method("one.html"))
+    assert "theta_u_w_per_m" not in downloaded("one.html")  # unknown, and so not given as zero
     cli(*LOSS, "--report", "bare.html")
     cli(*LOSS[:2], "b.csv", *LOSS[3:], "--thru", "a.csv", "--report", "thru.html")
     assert "No thru was subtracted" in method("bare.html")
@@ -180,9 +187,11 @@ def test_the_method_of_a_file_claims_only_what_was_done(cli):
             "on the way up",
             "cooled|again",
         ),
+        (lambda: cooling("both"), "while the sample cooled. Each point was held again on the way up", "down"),
+        (lambda: cooling("down"), "feedback, while the sample cooled. An energy", "again"),
         (lambda: benches.loss(loss={"closing_thru": True}), "3 sweeps .* interpolated in time", "No thru"),
     ],
-    ids=["set and wait", "hold", "both, but cold from the start", "closing thru"],
+    ids=["set and wait", "hold", "both, but cold from the start", "both", "down", "closing thru"],
 )
 def test_the_method_of_a_run_is_what_it_did(config, said, unsaid):
     fit = benches.simulate(config(), "run").fit

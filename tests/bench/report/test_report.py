@@ -170,6 +170,7 @@ def test_several_lengths_are_reported_with_the_labels_of_their_runs(runs):
     fit = fit_lengths([fit_run("loss").fit, longer.fit])
     page = Page(write_fit_report("lengths.html", fit, longer.section, labels=longer.labels))
     assert page.text.startswith("SIMULATED")
+    assert "Method Some or all of the runs are simulated." in page.text
     rows = np.array([row for row in page.rows if len(row) == 5], dtype=float)
     assert rows[:, 0].tolist() == [100, 200]
     assert rows[:, 1] == pytest.approx(fit.flange_db + fit.factor * rows[:, 3], abs=2e-4)
