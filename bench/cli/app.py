@@ -75,12 +75,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     # Our fits use one thread, yet NumPy and SciPy would each reserve 40 MB for every core as they load.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        with watching(arguments):
+    with watching(arguments) as warnings:
+        try:
             status = app(arguments or ["--help"], prog_name="coldguide", standalone_mode=False)
-    except Exception as error:
-        status, message = _diagnosis(error)
-        _complain(without_addresses(message, arguments), status, as_json="--json" in arguments)
+        except Exception as error:
+            status, message = _diagnosis(error)
+            message += "".join(f" ({warning})" for warning in warnings)  # one may well be its cause
+            _complain(without_addresses(message, arguments), status, as_json="--json" in arguments)
+        else:
+            for warning in warnings:
+                _say(f"Warning: {warning}")
     return 1 if status == 130 else status or 0  # Typer turns Ctrl-C into 130
 
 
@@ -105,11 +109,15 @@ def _diagnosis(error: Exception) -> tuple[int, str]:
     return 1, f"unexpected {type(error).__name__}: {error} ({where.filename}, line {where.lineno})"
 
 
-def _complain(message: str, status: int, *, as_json: bool) -> None:
+def _say(text: str) -> None:
     from ..station.operator import say
     from ..text import printable
 
-    say("\n".join(map(printable, f"Error: {message}".split("\n"))))
+    say("\n".join(map(printable, text.split("\n"))))
+
+
+def _complain(message: str, status: int, *, as_json: bool) -> None:
+    _say(f"Error: {message}")
     if as_json:
         with contextlib.suppress(OSError):
             print(json.dumps({"error": message} | ({"status": "failed"} if status == 1 else {})))

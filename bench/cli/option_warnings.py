@@ -1,6 +1,6 @@
 """Warnings about the command line itself: an option that was given twice, or that has no effect.
 
-They go to stderr at once, and later into the ``warnings`` of the command's JSON.
+They go into the ``warnings`` of the command's JSON, and to stderr as it ends.
 """
 
 import collections
@@ -12,7 +12,6 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperOption
 
-from ..text import printable
 from .notify_option import without_addresses
 
 
@@ -27,10 +26,11 @@ _current: ContextVar[_CommandLine] = ContextVar("command line")
 
 
 @contextlib.contextmanager
-def watching(arguments: list[str]) -> Iterator[None]:
-    token = _current.set(_CommandLine(arguments))
+def watching(arguments: list[str]) -> Iterator[list[str]]:
+    """It gives the list that gathers the warnings."""
+    token = _current.set(line := _CommandLine(arguments))
     try:
-        yield
+        yield line.warnings
     finally:
         _current.reset(token)
 
@@ -74,12 +74,9 @@ def warn_of_unused(option: str, reason: str) -> None:
 
 
 def warn(text: str) -> None:
-    from ..station.operator import say
-
     line = _line()
     if (text := without_addresses(text, line.arguments)) not in line.warnings:
         line.warnings.append(text)
-        say(f"Warning: {printable(text)}")
 
 
 def with_option_warnings(summary: object) -> object:

@@ -72,6 +72,11 @@ def test_the_last_of_a_repeated_option_is_used_with_a_warning(cli, command, firs
     assert (twice.out, twice.err) == (once.out, f"Warning: {warning}\n")
 
 
+def test_an_error_tells_of_the_repeat_on_its_one_line(cli):
+    [line] = cli(*DESIGN, "--hot", "4K").err.splitlines()
+    assert line.endswith("below the cold end, 55 K (--hot was given twice; the last, 4K, is used)")
+
+
 def test_json_without_warnings_keeps_its_keys(cli):
     outcome = cli("report", RUNS / "loss", "--out", "a.html", "--out", "b.html", "--json")
     assert outcome.json == {"report": "b.html"}
