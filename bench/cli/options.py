@@ -23,9 +23,7 @@ Columns = Annotated[
 Units = Annotated[
     list[str] | None, typer.Option("--unit", metavar="ROLE=UNIT", help="A table column's unit: power=mW.")
 ]
-Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The worksheet or block, by name or number.")
-]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet or block, by name or number.")]
 
 WAVEGUIDE = typer.Option("--waveguide", metavar="W", help="WR-10, WM-2540, or inner sizes: 2.54x1.27mm.")
 LENGTH = typer.Option("--length", metavar="L", help="The sample's length, such as 100mm.")

@@ -15,7 +15,7 @@ class Limits:
     levels: int = 16  # of tables and lists, and so the parts of a dotted key too
     key_length: int = 100
     text_length: int = 1000
-    values: int = 1000  # in a list
+    values: int = 300  # in a list; hold mode plans its route in a time that goes as their square
     tables: int = 100  # in a list, such as the kinds of lead
     attached_size: int = 10_000_000  # bytes, of all the files that it names
 

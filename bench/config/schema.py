@@ -12,7 +12,7 @@ from .hardware import Instruments
 from .materials import NamedMaterial
 from .parasitics import ParasiticsTable
 from .simulation import SimTable
-from .table import Dbm, Fraction, Hertz, Kelvin, KelvinSpan, Metres, Seconds, Table, Watts
+from .table import Conductivity, Dbm, Fraction, Hertz, Kelvin, KelvinSpan, Metres, Seconds, Table, Watts
 from .tolerances import TolerancesTable
 from .units import parse_waveguide
 
@@ -80,7 +80,7 @@ class LossTable(Table):
     sweep_time: Seconds = 0.2
     power: Dbm = 0.0
     temperature: Kelvin = ROOM_TEMPERATURE
-    conductivity: Annotated[float, Field(gt=0)] | None = None
+    conductivity: Conductivity | None = None
     keep_outliers: bool = False
     thru_lifetime: Seconds = 1800.0
     closing_thru: bool = False

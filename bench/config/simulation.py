@@ -10,7 +10,19 @@ from ...sim.faults import Fault
 from ...sim.physics.presets import Preset
 from ...sim.physics.settings import Metal, RippleShape, SensorKind, Substance
 from .parasitics import ParasiticsTable
-from .table import Decibels, Fraction, Hertz, Kelvin, KelvinSpan, Kilograms, Metres, Seconds, Table, in_unit
+from .table import (
+    Conductivity,
+    Decibels,
+    Fraction,
+    Hertz,
+    Kelvin,
+    KelvinSpan,
+    Kilograms,
+    Metres,
+    Seconds,
+    Table,
+    in_unit,
+)
 from .units import parse_waveguide
 
 _Offset = Annotated[float, in_unit("delta_degC")]
@@ -48,7 +60,7 @@ class SimTable(Table):
     waveguide: Annotated[Waveguide, PlainValidator(parse_waveguide)] | None = None
     length: Metres | None = None
     wall: Metres | None = None
-    conductivity: Annotated[float, Field(gt=0)] | None = None
+    conductivity: Conductivity | None = None
     tilt: _Scale | None = None
     parasitics: ParasiticsTable | None = None
     stray_heat: Annotated[float, in_unit("W"), Field(ge=0)] | None = None

@@ -4,9 +4,17 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
 
-from ...analysis.errors import InputError, suggestion
+from ...analysis.errors import InputError, require_positive, suggestion
 from .limits import shortened
 from .units import parse_quantity
 
@@ -46,6 +54,11 @@ def in_unit(unit: str) -> BeforeValidator:
     return BeforeValidator(partial(parse_quantity, unit=unit))  # the window reads the unit from it
 
 
+def _possible(siemens_per_metre: float) -> float:
+    require_positive("it", siemens_per_metre)
+    return siemens_per_metre
+
+
 _LARGEST, _HIGHEST_HERTZ = 1e9, 1e13  # that the procedures' parameters take
 
 Metres = Annotated[float, in_unit("m"), Field(gt=0)]
@@ -54,6 +67,7 @@ KelvinSpan = Annotated[float, in_unit("delta_degC"), Field(ge=0, le=_LARGEST)]
 Watts = Annotated[float, in_unit("W"), Field(gt=0)]
 Seconds = Annotated[float, in_unit("s"), Field(gt=0, le=_LARGEST)]
 Hertz = Annotated[float, in_unit("Hz"), Field(gt=0, le=_HIGHEST_HERTZ)]
+Conductivity = Annotated[float, Field(gt=0), AfterValidator(_possible)]
 Ohms = Annotated[float, in_unit("ohm"), Field(gt=0)]
 Kilograms = Annotated[float, in_unit("kg"), Field(gt=0)]
 Decibels = Annotated[float, in_unit("dB"), Field(ge=0)]

@@ -6,6 +6,7 @@ import re
 import pint
 
 from ...analysis import InputError, Waveguide, get_waveguide
+from ...analysis.errors import GREATEST, LEAST
 from .limits import shortened
 
 _NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
@@ -48,6 +49,8 @@ def parse_quantity(text: object, unit: str) -> float:
     value = _converted(float(match[1]), _SPELLINGS.get(match[2], match[2]), unit) if match else None
     if value is None or not math.isfinite(value):
         raise InputError(f'{text!r} is not {kind} such as "{example}"')
+    if value and not LEAST <= abs(value) <= GREATEST:
+        raise InputError(f"{text!r} is far too {'small' if abs(value) < 1 else 'large'} for {kind}")
     return value
 
 

@@ -3,7 +3,10 @@
 import contextlib
 import io
 import json
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +14,7 @@ import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
 from ...analysis import InputError
+from ...analysis.errors import GREATEST
 from ...analysis.readers.text import read_text
 from ..config.loading import load_config
 from ..config.schema import Config
@@ -41,6 +45,7 @@ class StoredRun:
         if isinstance(found, int) and found > records.FORMAT_VERSION:
             raise InputError(f"{folder} has format version {found}; upgrade coldguide to open it")
         manifest = _validated(Manifest, data, folder / records.MANIFEST)
+        _check_segments(manifest, folder / records.MANIFEST)
         config, text = load_config(folder / records.CONFIG, stored=True)
         if not manifest.segments or config.kind != manifest.kind:
             raise InputError(f"{folder / records.MANIFEST} does not describe the run in {records.CONFIG}")
@@ -48,6 +53,8 @@ class StoredRun:
         steps = _validated(kind, _json(folder / records.STEPS), folder / records.STEPS)
         path = folder / records.RETURNS
         returns = _validated(list[ThermalStep], _json(path), path) if path.exists() else []
+        _check_steps(steps, manifest, folder / records.STEPS)
+        _check_steps(returns, manifest, path)
         return cls(folder, manifest, config, text, steps, returns)
 
     def readings(self, segment: int) -> pd.DataFrame:
@@ -65,8 +72,9 @@ class StoredRun:
 
     def factor(self) -> float | None:
         """The one in its ``result.json``, if it got so far and that can be read."""
-        with contextlib.suppress(InputError, KeyError, TypeError, ValueError):
-            return float(_json(self.folder / records.RESULT)["factor"])
+        with contextlib.suppress(InputError, KeyError, TypeError, ValueError, OverflowError):
+            if math.isfinite(factor := float(_json(self.folder / records.RESULT)["factor"])):
+                return factor
         return None
 
     def end_of(self, segment: int) -> float:
@@ -75,14 +83,45 @@ class StoredRun:
         if entry.end_s is not None:
             return entry.end_s
         times = self.readings(segment)["Time (s)"]
-        return float(times.iloc[-1]) if len(times) else entry.start_s
+        end = float(times.iloc[-1]) if len(times) else entry.start_s
+        if not abs(end) <= GREATEST:
+            raise InputError(f"{self.folder / records.readings_name(segment)} is damaged: it ends at {end} s")
+        return end
 
 
 def _json(path: Path) -> Any:
+    text = read_text(path)
     try:
-        return json.loads(read_text(path))
-    except json.JSONDecodeError as error:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}") from None
+
+
+def _check_segments(manifest: Manifest, path: Path) -> None:
+    for number, segment in enumerate(manifest.segments, start=1):
+        _check_numbers(segment, f"{path} is damaged: segment {number}")
+        try:
+            sound = datetime.fromisoformat(segment.started).utcoffset() is not None
+            datetime.fromisoformat(segment.started).astimezone()
+        except (ValueError, OverflowError, OSError):
+            sound = False
+        if not sound:
+            raise InputError(f"{path} is damaged: {segment.started!r:.40} is no time with a time zone")
+
+
+def _check_steps(steps: Sequence[Step], manifest: Manifest, path: Path) -> None:
+    for number, step in enumerate(steps, start=1):
+        _check_numbers(step, entry := f"{path} is damaged: entry {number}")
+        if not 1 <= step.segment <= len(manifest.segments):
+            raise InputError(f"{entry} is of segment {step.segment}, which the run does not have")
+        if isinstance(step, ThermalStep) and step.skipped and step.target_k is None:
+            raise InputError(f"{entry} was skipped, but has no target")
+
+
+def _check_numbers(record: object, damaged: str) -> None:
+    for name, value in vars(record).items():
+        if isinstance(value, int | float) and not abs(value) <= GREATEST:
+            raise InputError(f"{damaged} has {value!r:.20} for {name}")
 
 
 def _validated(kind: type[T], data: Any, path: Path) -> T:

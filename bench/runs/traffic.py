@@ -78,7 +78,7 @@ class Traffic:
                     case "switching off":
                         self.whole = True
                         return
-            except (ValueError, KeyError, TypeError, AttributeError, OverflowError):
+            except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
                 raise InputError(f"{self.path}, line {number}: not a record of an exchange") from None
 
 

@@ -27,7 +27,7 @@ TOO_MUCH = {
     "both": ("a = " + "{a.a.a = " * 6 + "1" + "}" * 6, "17 levels of nesting, over the limit of 16"),
     "key": ("k" * 101 + " = 1", "limit of 100 characters"),
     "text": (f"a = '{'x' * 1001}'", "a has 1001 characters, over the limit of 1000"),
-    "values": (f"a = {[1] * 1001}", "a has 1001 values, over the limit of 1000"),
+    "values": (f"a = {[1] * 301}", "a has 301 values, over the limit of 300"),
     "leads": (LEAD * 101, "parasitics.leads has 101 entries, over the limit of 100"),
     "decimal": ("a = " + "9" * 5000, "limit of 100 digits"),
     "hexadecimal": ("a = 0x" + "f" * 5000, "limit of 100 digits"),
@@ -51,10 +51,10 @@ def test_a_config_past_a_limit_is_refused_by_its_name(cli, command, name):
 
 
 def test_a_config_at_the_limits_is_read():
-    path = benches.held([5 + n / 20 for n in range(1000)], leads(100), sample={"notes": "[{.\"'" * 9000})
+    path = benches.held([5 + n / 20 for n in range(300)], leads(100), sample={"notes": "[{.\"'" * 9000})
     path.write_bytes(path.read_bytes().ljust(NEW.size, b"#"))
     config, _ = load_config(path)
-    assert (len(config.parasitics.leads), len(config.thermal.temperatures)) == (100, 1000)
+    assert (len(config.parasitics.leads), len(config.thermal.temperatures)) == (100, 300)
 
 
 @given(st.text("\"'\\#[{.\n a", max_size=8), st.sampled_from(['"', "'", '"""', "'''"]))
@@ -84,8 +84,8 @@ def test_the_files_that_a_config_names_are_read_once_and_limited(monkeypatch):
 
 def test_an_edit_is_held_to_the_limits():
     path = benches.thermal()
-    with pytest.raises(InputError, match="1001 values"):
-        edited(path.read_text(), path, {("thermal", "powers"): ["1 mW"] * 1001})
+    with pytest.raises(InputError, match="301 values"):
+        edited(path.read_text(), path, {("thermal", "powers"): ["1 mW"] * 301})
 
 
 @pytest.mark.parametrize("text", ["1" * 100_000 + "!", "1x" + "1" * 100_000 + " m m"], ids=["one", "two"])
