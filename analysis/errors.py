@@ -4,6 +4,9 @@ import difflib
 import math
 from collections.abc import Iterable
 
+# Of any size, temperature, power or conductivity, in SI. Far beyond these, the arithmetic overflows.
+LEAST, GREATEST = 1e-18, 1e15
+
 
 class InputError(ValueError):
     """A value, name or file that cannot be used. The message names the cause."""
@@ -12,6 +15,8 @@ class InputError(ValueError):
 def require_positive(name: str, value: float) -> None:
     if not (math.isfinite(value) and value > 0):
         raise InputError(f"{name} must be above zero, not {value:g}")
+    if not LEAST <= value <= GREATEST:
+        raise InputError(f"{name} cannot be as {'small' if value < 1 else 'large'} as {value:g}")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -26,3 +31,5 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def require_not_negative(name: str, value: float) -> None:
     if not (math.isfinite(value) and value >= 0):
         raise InputError(f"{name} must be zero or more, not {value:g}")
+    if value > GREATEST:
+        raise InputError(f"{name} cannot be as large as {value:g}")

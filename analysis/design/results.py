@@ -26,9 +26,9 @@ class Factor:
     measured_at: tuple[float, float] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        require_positive("a factor", self.value)
-        if not 1 / _WILDEST <= self.value <= _WILDEST or self.u > _WILDEST:
+        if 0 < self.value < math.inf and (not 1 / _WILDEST <= self.value <= _WILDEST or self.u > _WILDEST):
             raise InputError(f"{self.value:g} +/- {self.u:g} is too far from 1 to be a correction to theory")
+        require_positive("a factor", self.value)
         if not self.u >= 0:
             raise InputError(f"a factor's uncertainty must be zero or more, not {self.u:g}")
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...analysis import InputError
+from ...analysis.errors import GREATEST, LEAST
 from ...analysis.fits.thermal.record import Log
 from . import records
 from .records import ThermalStep
@@ -47,7 +48,8 @@ def _log(stored: StoredRun, segment: int, end: float) -> Log:
         raise InputError(
             f"{path} is missing or cut short{remedy * stored.manifest.segments[segment - 1].marked}"
         )
-    if not (np.isfinite(rows).all() and (rows[:, 2:] > 0).all() and (np.diff(rows[:, 0]) >= 0).all()):
+    possible = (abs(rows) <= GREATEST).all() and (rows[:, 2:] >= LEAST).all()
+    if not (possible and (np.diff(rows[:, 0]) >= 0).all()):
         raise InputError(f"{path} is damaged: it has a row that is no reading, or is out of order")
     return Log(*rows.T)
 

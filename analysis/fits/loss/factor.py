@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Flags, Floats
-from ...errors import InputError
+from ...errors import InputError, require_positive
 from ...other_libraries import Network
 from ...theory.section import ROOM_TEMPERATURE, Section
 from ...theory.waveguides import Waveguide, wall_loss
@@ -171,6 +171,7 @@ def _reference(section: Section, temperature: float, conductivity: float | None)
         material = section.material
         conductivity = float(material.electrical_conductivity(temperature))
         origin = f"{material.title} at {temperature:g} K; {material.source('resistivity')}"
+    require_positive("the conductivity", conductivity)
     return conductivity, f"smooth-wall TE10 loss at {conductivity:.4g} S/m ({origin})"
 
 
