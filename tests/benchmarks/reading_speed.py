@@ -39,6 +39,20 @@ def write_touchstone(path, rows):
     np.savetxt(path, sweep(rows), "%.6f -40 0 %.6f 0 -1 0 -40 0", header="GHz S DB R 50")
 
 
+def write_four_port(path, rows):
+    """A row is four lines, which are counted."""
+    lines = ["%.6f -40 0 -1 0 -90 0 -90 0", "%.6f 0 -40 0 -90 0 -90 0", *["-90 0 -90 0 -90 0 -90 0"] * 2]
+    header = "[Version] 2.0\n# GHz S DB R 50\n[Number of Ports] 4\n[Network Data]"
+    np.savetxt(path, sweep(rows // 4), "\n".join(lines), header=header, comments="")
+
+
+def write_stacked(path, rows):
+    with path.open("w") as file:
+        for name in ("S1,1", "S2,1", "S1,2", "S2,2"):
+            header = f'Parameters = {{len=100}}\n"Frequency / GHz"\t"{name} [Magnitude / dB]"\n-----'
+            np.savetxt(file, sweep(rows // 4), "%.6f", "\t", header=header, comments="#")
+
+
 def write_raw_log(path, rows):
     rng, seconds = np.random.default_rng(1), np.arange(rows)
     step, since = np.divmod(seconds, 5000)
@@ -117,6 +131,8 @@ def main():
         ("Raw heater log with #N/A and repeated headings", write_broken_log, read_heater_log, 2),
         ("LabVIEW log in segments", write_labview, read_heater_log, 2),
         ("Touchstone", write_touchstone, read_sweep, 2),
+        ("Touchstone, four ports", write_four_port, read_sweep, 2),
+        ("CST, four curves", write_stacked, read_sweep, 5),
     ]
     with tempfile.TemporaryDirectory() as folder:
         missed = [case[0] for case in cases if not measure(*case, Path(folder))]
