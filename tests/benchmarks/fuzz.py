@@ -10,6 +10,7 @@ import argparse
 import collections
 import contextlib
 import faulthandler
+import functools
 import io
 import json
 import logging
@@ -182,7 +183,29 @@ def files(data):
     return words
 
 
-TARGETS = {target.__name__: target for target in (config, lab, runs, typed, files)}
+def saved(data):
+    """A fit of one of those files, saved with ``--out``."""
+    shutil.copytree(pick(data, saved_fits()), "run")
+    path = pick(data, [path for path in sorted(Path("run").iterdir()) if path.suffix in (".json", ".csv")])
+    path.write_bytes(spoilt(data, path.read_bytes()))
+    return pick(data, [["fit", "run", "run"], ["report", "run"], ["list", "."]])
+
+
+@functools.cache
+def saved_fits():
+    folder = Path(tempfile.mkdtemp(prefix="seeds-", dir=ASKED.keep))
+    quiet = io.StringIO()
+    with (
+        contextlib.chdir(ASKED.cases.parent),
+        contextlib.redirect_stdout(quiet),
+        contextlib.redirect_stderr(quiet),
+    ):
+        for number, case in enumerate(CASES):
+            main([*case["args"], "--out", str(folder / str(number))])
+    return sorted(folder.iterdir())
+
+
+TARGETS = {target.__name__: target for target in (config, lab, runs, typed, files, saved)}
 
 
 class Hang(BaseException):
@@ -274,8 +297,8 @@ parser.add_argument("targets", nargs="+", choices=TARGETS)
 parser.add_argument("--cases", type=lambda name: Path(name).resolve(), help=files.__doc__)
 parser.add_argument("--keep", type=lambda name: Path(name).resolve(), default="findings")
 ASKED = parser.parse_args()
-if "files" in ASKED.targets and not ASKED.cases:
-    parser.error("files needs --cases")
+if {"files", "saved"} & set(ASKED.targets) and not ASKED.cases:
+    parser.error("files and saved need --cases")
 CASES = json.loads(ASKED.cases.read_text(encoding="utf-8")) if ASKED.cases else []
 ASKED.keep.mkdir(parents=True, exist_ok=True)
 
