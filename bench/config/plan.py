@@ -36,7 +36,11 @@ def _curve_warnings(config: Config) -> list[str]:
     files = [
         file for table in tables for end in ("hot", "cold") if (file := getattr(table, f"{end}_curve", None))
     ]
-    warnings = (sparse_warning(read_sensor_curve(file), 0.0, thermal.max_temperature) for file in files)
+    warnings = [
+        warning
+        for curve in map(read_sensor_curve, files)
+        for warning in (*curve.notes, sparse_warning(curve, 0.0, thermal.max_temperature))
+    ]
     return list(dict.fromkeys(filter(None, warnings)))
 
 
