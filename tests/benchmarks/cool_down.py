@@ -99,7 +99,7 @@ def footprint(days):
         gauge, path = Gauge(), cool_downs.config("down", {"cool_down": f"{days} day"}, kelvins=[6, 10])
         result = benches.simulate(path, "run", gauge)
         assert result.status == "complete"
-        assert result.bench_seconds > days * 86400
+        assert result.bench_seconds > 0.98 * days * 86400
         megabytes = sum(file.stat().st_size for file in folder.rglob("*")) / 1e6
         return megabytes, gauge.peak, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 

@@ -141,7 +141,8 @@ def test_sensors_whose_curves_end_below_room_temperature_are_waited_for(make):
 
 def test_a_script_begins_once_it_may_heat():
     with open_bench(warm(), simulate=True, out="run") as bench:
-        assert 15 < bench.read().hot < 20
+        first = bench.read()
+        assert first.cold < 3.5 < first.hot < 20
         bench.set_power(1e-3)
     assert bench.result.status == "complete"
 

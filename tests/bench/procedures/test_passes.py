@@ -201,7 +201,7 @@ def test_a_run_that_a_compressor_ended_waits_for_its_plate_when_it_is_resumed():
     times = []
     climbing = Witness(lambda witness: _noted(witness, "Step 2 of 5, on the way up", times))
     benches.simulate(config("both"), "rehearsal", climbing)
-    path = config("both", {"faults": [fault("compressor-stop", at=times[0], duration=400)]})
+    path = config("both", {"faults": [fault("compressor-stop", at=times[0], duration=590)]})
     with cool_downs.one_cryostat():
         assert "compressor" in benches.simulate(path, "run").error
         witness = Witness()
