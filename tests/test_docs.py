@@ -132,7 +132,7 @@ def test_the_tutorial_runs_and_quotes_what_it_gives(follow):
     before, after = per_cent(first), per_cent(last)
     wires = 100 * (fit_run("rehearsal", wall=0.265e-3).fit.factor / last["factor"] - 1)
 
-    assert_quoted("Here it is about # minutes", first["bench_seconds"] / 60)
+    assert_quoted("Here it is # hours", first["bench_seconds"] / 3600)
     assert_quoted("The factor of # ± # is far", first["factor"], first["factor_u"])
     assert abs(first["factor"] - 1.05) < 2 * first["factor_u"]
     assert_quoted("thickness alone is # %", before["wall thickness"])

@@ -13,7 +13,7 @@ class Layout:
     """``--column``, ``--unit`` and ``--sheet``, for a table that is ambiguous without them.
 
     ``columns`` maps a role, such as ``"hot"``, to a heading, a number from 1, or ``"none"``. ``units`` maps a
-    role to a unit. ``sheet`` is the name or number of a worksheet, or of an analyzer's BEGIN block.
+    role to a unit. ``sheet`` is the name or number of a worksheet, or of one block among several.
     """
 
     columns: Mapping[str, str | int] = field(default_factory=dict)
