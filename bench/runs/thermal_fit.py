@@ -76,16 +76,20 @@ class HeatedSteps:
         colds = [step.cold_k for step in (self._baseline, *self._steady) if step]
         if len(colds) > 1 and max(colds) - min(colds) < 1e-9:
             warnings.append(f"the cold sensor never moved from {colds[0]:g} K; see that it is not frozen")
-        if heater and thermal and (powers := [step.power_w for step in self._steady]):
+        if heater and thermal and (powers := self._powers()):
             warnings += heater.warnings(min(powers), max(powers), thermal.max_power)
         return warnings
+
+    def _powers(self) -> list[float]:
+        """A heater's accuracy is a share of its power, so it has none at zero."""
+        return [step.power_w for step in self._steady if step.power_w > 0]
 
     def tolerances(self) -> Tolerances:
         """The defaults, with the heater's own accuracy at these powers."""
         heater, thermal = self._config.instruments.heater, self._config.thermal
-        if not (heater and thermal and self._steady):
+        if not (heater and thermal and (powers := self._powers())):
             return Tolerances()
-        each = [heater.power_tolerance(step.power_w, thermal.max_power) for step in self._steady]
+        each = [heater.power_tolerance(watts, thermal.max_power) for watts in powers]
         return Tolerances(power=sum(each) / len(each))
 
     def fit(self, tolerances: Tolerances) -> ThermalFit:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Flags, Floats
-from ...errors import InputError, require_positive
+from ...errors import GREATEST, InputError, require_positive
 from ...other_libraries import Network
 from ...theory.section import ROOM_TEMPERATURE, Section
 from ...theory.waveguides import Waveguide, wall_loss
@@ -162,6 +162,8 @@ def _points_to_fit(sweep: Sweep, guide: Waveguide, band: tuple[float, float]) ->
         )
     if (unusable := sweep.frequency[inside & ~np.isfinite(sweep.transmission_db)]).size:
         raise InputError(f"the transmission at {unusable[0] / 1e9:g} GHz is zero or not a number")
+    if (absurd := sweep.frequency[inside & (abs(sweep.transmission_db) > GREATEST)]).size:
+        raise InputError(f"the transmission at {absurd[0] / 1e9:g} GHz is beyond any real level")
     return inside
 
 
