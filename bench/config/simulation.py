@@ -27,6 +27,7 @@ from .units import parse_waveguide
 
 _Offset = Annotated[float, in_unit("delta_degC")]
 _Scale = Annotated[float, in_unit("%"), Field(gt=-0.5, lt=0.5)]
+_Swing = Annotated[Decibels, Field(le=300)]  # ten times as much overflows as a power
 _Lag = Annotated[float, in_unit("s"), Field(ge=0)]
 
 
@@ -95,8 +96,8 @@ class SimTable(Table):
     power_scale: _Scale | None = None
     heater_error: Annotated[Fraction, Field(lt=1)] | None = None
     meter_error: Fraction | None = None
-    rf_ripple: Decibels | None = None
-    rf_noise: Decibels | None = None
+    rf_ripple: _Swing | None = None
+    rf_noise: _Swing | None = None
     rf_drift: Annotated[float, in_unit("dB/h")] | None = None
     flange_loss: Decibels | None = None
     glitches: Annotated[int, Field(ge=0, le=1000)] | None = None

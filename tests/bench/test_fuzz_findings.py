@@ -41,6 +41,17 @@ def test_a_spoilt_run_folder_is_refused(cli, command, name, pattern, new, messag
     assert message in outcome.err
 
 
+def test_a_step_that_claims_no_power_is_fitted_from_its_readings(cli):
+    spoil(HELD, "steps.json", r'(?<="power_w": )0\.000\d+', "0")
+    spoilt, sound = (cli(*FIT, run, "--json").json["factor"] for run in ("run", HELD))
+    assert spoilt == pytest.approx(sound, rel=1e-3)
+
+
+def test_a_level_beyond_any_real_one_is_refused(cli):
+    spoil(LOSS, "readings.csv", r"(?<=,29875000000,)[-\d.]+", "1e308")
+    assert "29.875 GHz is beyond any real level" in cli(*FIT, "run").err
+
+
 def test_a_deeply_nested_line_of_traffic_fails_a_replay(cli):
     spoil(HELD, "traffic.jsonl", "{", "[" * 5000)
     assert "line 1: not a record of an exchange" in cli("replay", "run").err
@@ -68,3 +79,8 @@ def test_a_value_beyond_any_real_one_is_refused(cli, option, value, message):
 @pytest.mark.parametrize("name", ["~no-such-user/k.csv", "k" * 900 + ".csv", "k\0.csv"], ids=range(3))
 def test_a_file_name_that_cannot_be_is_just_missing(cli, name):
     assert "there is no file" in cli("check", benches.thermal(sample={"material": name}), "--sim").err
+
+
+def test_simulated_noise_that_would_overflow_is_refused(cli):
+    outcome = cli("run", benches.loss(sim={"rf_noise": "1e5 dB"}), "--sim", "--yes")
+    assert "sim.rf_noise: must be less than or equal to 300" in outcome.err
