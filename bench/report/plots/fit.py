@@ -17,6 +17,7 @@ from ..means import band_means, length_means
 from ..wording import describe_reference, describe_sample, format_factor, labelled
 from .style import BLUE, GLITCH, GREY, THEORY, Style, add_legend, new_figure, verbatim
 
+_LONGEST_REFERENCE = 200  # characters; the page has all of it
 _FITTED: Style = {"color": "#b3261e", "linewidth": 1.3}
 _POINTS: Style = {"color": BLUE, "fmt": "o", "markersize": 5, "markerfacecolor": "white", "capsize": 2.5}
 _SWEEP: Style = {"color": "#7fb2dd", "linewidth": 0.8}
@@ -35,9 +36,8 @@ def fit_figure(fit: Fit, section: Section, name: str, labels: Sequence[str] = ()
     figure, (main, residuals, *more) = (
         new_figure(title, (7, 3, 3), height=7.4) if both_ways else new_figure(title, (3, 1))
     )
-    about = (
-        f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {describe_reference(fit, section)}"
-    )
+    reference = textwrap.shorten(describe_reference(fit, section), _LONGEST_REFERENCE, placeholder=" ...")
+    about = f"Factor {format_factor(fit.factor, fit.factor_u, '±')} against {reference}"
     about = f"{sample}. {about}" if name else about
     main.set_title(textwrap.fill(printable(about), 90), fontsize=8, **verbatim())
     residuals.axhline(0, **_FITTED)

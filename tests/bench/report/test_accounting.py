@@ -16,6 +16,7 @@ from coldguide.analysis import Section, Term, Tolerances, fit_thermal, get_waveg
 from coldguide.analysis.uncertainty.improvement import MEASUREMENTS, best_improvement
 from coldguide.bench import fit_run, write_fit_report, write_report
 from coldguide.bench.runs.inputs import TOLERANCES
+from coldguide.bench.runs.private_paths import without_folders
 
 DOCS = Path(__file__).parents[3] / "docs"
 THERMAL = ["fit", "thermal", "steps.csv", "--waveguide", "WR-22", "--length", "23mm"]
@@ -254,3 +255,16 @@ def test_no_folder_is_named_in_what_is_passed_on(cli, pictures):
     for path in [*Path().glob("r*.*"), Path("e.csv"), *Path("saved").iterdir()]:
         assert b"secret-project" not in path.read_bytes(), path
     assert "secret-project" not in downloaded("r.html").to_csv()
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        (r"Exported from C:\Users\A Name\secret\run3.dat; 2 rows", "Exported from run3.dat; 2 rows"),
+        (r"from \\lab-pc\share\k.dat", "from k.dat"),
+        ("from /home/someone/k.dat and ~/data/b.csv", "from k.dat and b.csv"),
+        ("k in W/m/K, 'Frequency / GHz' (1/K/s), 2025/01/02, https://example.org/a/b", None),
+    ],
+)
+def test_a_path_in_a_tables_title_is_not_passed_on(text, shown):
+    assert without_folders(text, []) == (shown or text)
