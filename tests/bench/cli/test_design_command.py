@@ -141,7 +141,10 @@ def test_a_missing_resistivity_leaves_the_heat(design, options, unused):
     assert result["length_m"] == pytest.approx(3641.7 * AREA / 0.1, rel=1e-4)
     assert (result["frequencies"], result["notes"]) == ([], ["k(T) of 6061-T6 aluminium: NIST fit"])
     assert "no resistivity data for 6061-T6 aluminium" in result["why_no_loss"]
-    assert result["warnings"][1:] == ([f"with no loss, the {unused} is not used"] if unused else [])
+    warnings = result["warnings"]
+    if "--frequency" in options:
+        assert "--frequency" in warnings.pop(0)
+    assert warnings[1:] == ([f"with no loss, the {unused} is not used"] if unused else [])
 
 
 def test_the_text_and_the_plot_say_why_there_is_no_loss(design):
