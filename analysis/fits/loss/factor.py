@@ -17,7 +17,7 @@ from ..sweeps import Sweep, as_sweep, span
 from .glitches import find_glitches
 from .ripple import phase_constant
 from .scatter import slope_error
-from .warnings import curve_warnings, setup_warnings
+from .warnings import curve_warnings, per_length_warning, setup_warnings
 
 # Names of budget terms that a fit of several lengths has to tell apart.
 LENGTH, INNER_SIZE, CONDUCTIVITY = "length", "inner sizes", "conductivity"
@@ -108,8 +108,9 @@ def fit_loss(
     guide = section.guide
     inside = _points_to_fit(sweep, guide, band or guide.band)
     frequency, measured = sweep.frequency[inside], -sweep.transmission_db[inside]
+    level_u = sweep.level_u_db
     if sweep.per_metre:
-        measured = measured * section.length
+        measured, level_u = measured * section.length, level_u * section.length
     conductivity, reference = _reference(section, temperature, conductivity)
     theory = wall_loss(guide, frequency, conductivity) * section.length
     beta = phase_constant(guide, frequency)
@@ -119,7 +120,7 @@ def fit_loss(
     factor = float(x @ y / (x @ x))
     reading_error = (
         slope_error(beta[~glitch], x, y)
-        + factor_per_db(x) * unknown_error("drift seen", sweep.level_u_db, statistical=True)
+        + factor_per_db(x) * unknown_error("drift seen", level_u, statistical=True)
         + factor_per_db(x) * within("drift", tolerances.drift)
     )
     theory_error = _theory_error(section, frequency[~glitch], tolerances)
@@ -127,6 +128,7 @@ def fit_loss(
     reflection = None if sweep.reflection_db is None else sweep.reflection_db[inside]
     warnings = [
         *sweep.notes,
+        *([per_length_warning(section.length)] if sweep.per_metre and tolerances.drift else []),
         *curve_warnings(frequency[~glitch], x, y, factor, total_u(budget_of(reading_error))),
         *setup_warnings(guide, frequency, reflection, glitch),
     ]

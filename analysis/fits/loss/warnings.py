@@ -42,6 +42,13 @@ def curve_warnings(
         )
 
 
+def per_length_warning(length: float) -> str:
+    return (
+        "the loss is per length, and its uncertainty counts the thru's drift for a sample of "
+        f"{length * 1e3:g} mm; --length must be the length that was measured"
+    )
+
+
 def setup_warnings(
     guide: Waveguide, frequency: Floats, reflection_db: Floats | None, glitch: Flags
 ) -> Iterator[str]:

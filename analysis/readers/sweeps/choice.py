@@ -19,6 +19,8 @@ from .traces import Headings, TraceTable, plain_headings, read_headings, setting
 
 _MOST_LISTED = 20
 
+Choice = tuple[int, str, str]  # a table's number, its name and its title
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -30,6 +32,17 @@ class Curve:
     number: int
     run: tuple[str, ...]
     title: str
+
+    @property
+    def choice(self) -> Choice:
+        return self.number, self.part.name, self.title
+
+    def may_repeat(self, other: "Curve") -> bool:
+        """Worksheets, a solver's runs and an analyzer's named traces are meant to be different."""
+        alike = self.shape.headings == other.shape.headings and self.run == other.run
+        # Where the plain headings come from a trace's own settings, the file's are no guide.
+        by_headings = self.headings.plain == plain_headings(self.shape.headings)
+        return alike and by_headings and self.part.name.startswith("block ")
 
     def holds(self, role: Role) -> bool:
         return any((fit := role.match(heading)) and not fit[1].stray for heading in self.headings.plain)
@@ -63,21 +76,24 @@ def means_curve_within(curves: list[Curve], wanted: str | None) -> bool:
     return len(curves) == 1 or (only_worksheets and bool(re.search("^block |=", wanted or "")))
 
 
-def choose_curve(curves: list[Curve], s21: Role, layout: Layout, wanted: str | None) -> Curve:
-    """The one that is named, or else the only one that is plainly a transmission."""
+def choose_curves(curves: list[Curve], s21: Role, layout: Layout, wanted: str | None) -> list[Curve]:
+    """The one that is named, or the only one that is plainly a transmission, or those that may be repeats."""
     file = curves[0].part.file
     if wanted is not None:
-        choices = [(curve.number, curve.part.name, curve.title) for curve in curves]
-        curves = [curves[at] for at in named(choices, wanted, file)]
+        curves = [curves[at] for at in named([curve.choice for curve in curves], wanted, file)]
     if len(curves) > 1:
         curves = _fitting(curves, s21, layout)
-    if any(curve.part.text != curves[0].part.text for curve in curves[1:]):
-        choices = [(curve.number, curve.part.name, curve.title) for curve in curves]
-        raise several(choices, file, by_number=curves[0].part.name.startswith("block "))
-    return curves[0]
+    first = curves[0]
+    if all(curve.part.text == first.part.text for curve in curves[1:]):
+        return [first]
+    if not all(curve.may_repeat(first) for curve in curves):
+        raise several_curves(curves)
+    return curves
 
 
-Choice = tuple[int, str, str]  # a table's number, its name and its title
+def several_curves(curves: list[Curve]) -> InputError:
+    part = curves[0].part
+    return several([curve.choice for curve in curves], part.file, by_number=part.name.startswith("block "))
 
 
 def named(choices: Sequence[Choice], wanted: str, file: str) -> list[int]:
@@ -100,6 +116,13 @@ def several(choices: Sequence[Choice], file: str, *, by_number: bool) -> InputEr
     """In a workbook a number means a worksheet, so a block there is not chosen ``by_number``."""
     example = choices[0][0] if by_number else f'"{choices[0][1]}"'
     return InputError(f"{file} holds several tables: {_listed(choices)}; choose one, as in --sheet {example}")
+
+
+def taken_together(choices: Sequence[Choice], file: str) -> str:
+    return (
+        f"{file} holds {len(choices)} blocks that agree, and they were used as one sweep: "
+        f"{_listed(choices)}; to use one alone, give --sheet"
+    )
 
 
 def _listed(choices: Sequence[Choice]) -> str:

@@ -14,37 +14,79 @@ from ..tables.headings import Role, readings
 from ..tables.layout import Layout
 from ..tables.opening import unused_sheet
 from ..tables.table import Part
-from .choice import Curve, choose_curve, find_curves, means_curve_within
-from .families import choose_member, find_family
+from .agreement import agree, level_u
+from .choice import Curve, choose_curves, find_curves, means_curve_within, several_curves, taken_together
+from .families import choose_members, find_family
 from .notation import find_trace, run_of
 from .ports import Ports
 from .roles import FREQUENCY, LOSS, PER_LENGTH, loss_role, reflection_role, surely, transmission_role
 from .traces import TraceTable
 
 _WRONG_SIGN_DB = 0.02  # a thru's own noise may be of either sign
+_SAME_SHAPE = 0.002  # of the greatest loss
 _ONLY_HERTZ = 2e9  # in kHz, this is already above every waveguide band
 _FEW_REPEATS = 0.1  # of the rows; the segments of one sweep share their ends
 
 
 def parse_tables(sheets: list[Part], layout: Layout, chosen: Ports | None) -> Sweep:
-    ports = chosen or Ports()
-    s21, s11 = transmission_role(ports), reflection_role(ports)
+    s21 = transmission_role(chosen or Ports())
     curves, wanted = find_curves(sheets, s21, layout)
     within = wanted if means_curve_within(curves, wanted) else None
-    curve = choose_curve(curves, s21, layout, wanted if within is None else None)
+    used = choose_curves(curves, s21, layout, wanted if within is None else None)
+    if len(used) == 1:
+        return _parse_curve(used[0], curves, layout, chosen, within, unused_sheet(sheets, layout))
+    try:
+        repeats = [_parse_curve(curve, [curve], layout, chosen, None, []) for curve in used]
+    except InputError:
+        raise several_curves(used) from None  # the fault is named once its block is chosen
+    return _together(used, repeats)
+
+
+def _together(curves: list[Curve], sweeps: list[Sweep]) -> Sweep:
+    points = [(sweep.frequency, sweep.transmission_db) for sweep in sweeps]
+    if not agree(points):
+        raise several_curves(curves)
+    frequency, transmission = map(np.concatenate, zip(*points, strict=True))
+    order = np.argsort(frequency, kind="stable")
+    reflections = [sweep.reflection_db for sweep in sweeps if sweep.reflection_db is not None]
+    notes = dict.fromkeys(note for sweep in sweeps for note in sweep.notes)
+    return Sweep(
+        frequency[order],
+        transmission[order],
+        np.concatenate(reflections)[order] if len(reflections) == len(sweeps) else None,
+        (*notes, taken_together([curve.choice for curve in curves], curves[0].part.file)),
+        (f"{sweeps[0].origin[0]}; with the blocks like it, {len(order)} rows",),
+        level_u_db=level_u(points),
+        per_metre=sweeps[0].per_metre,
+    )
+
+
+def _parse_curve(
+    curve: Curve,
+    curves: list[Curve],
+    layout: Layout,
+    chosen: Ports | None,
+    within: str | None,
+    no_sheet: list[str],
+) -> Sweep:
+    """``within`` chooses among its rows. ``no_sheet`` are the warnings if there is nothing to choose."""
+    ports = chosen or Ports()
+    s21, s11 = transmission_role(ports), reflection_role(ports)
     table = curve.table()
-    columns, frequency, signal = _columns(table, s21, layout)
+    columns, frequency, signal = _columns(table, ports, layout)
     rows = columns.read([frequency, *_with_partner(columns, signal)])
     rows.require("frequency", rows["frequency"] >= 0, "is not a frequency")
-    if family := find_family(rows):
-        rows = choose_member(rows, family, within, by_number=not curve.part.name)
-    elif within is not None and curve.part.name:
-        choose_curve(curves, s21, layout, within)  # which refuses a name that is not this table's
-    elif not curve.part.name:
-        rows.notes.extend(unused_sheet(sheets, layout))
-
     if signal.role.name == "s21" and "s21" not in layout.units:
         _require_amplitude(rows, signal)
+    spread = None
+    if family := find_family(table, rows):
+        level = _in_decibels(rows, signal.role.name)
+        rows, spread = choose_members(rows, family, level, within, by_number=not curve.part.name)
+    elif within is not None and curve.part.name:
+        choose_curves(curves, s21, layout, within)  # which refuses a name that is not this table's
+    elif not curve.part.name:
+        rows.notes.extend(no_sheet)
+
     transmission = _loss(rows, signal) if signal.role.name == "loss" else _transmission(rows, signal)
     per_metre = rows.units[signal.role.name].kind == PER_LENGTH
     if signal.named:
@@ -59,7 +101,7 @@ def parse_tables(sheets: list[Part], layout: Layout, chosen: Ports | None) -> Sw
     if reflection is None and not any(s11.match(heading) for heading in table.headings):
         reflection = _reflection_elsewhere(curves, curve, rows, s21, s11)
     rows.notes.extend(columns.unused_options([*rows.values, *["s11"] * (reflection is not None)]))
-    order = _ascending(rows)
+    order = _ascending(rows, explained=spread is not None)
     reflection = None if reflection is None else reflection[order]
     origin = rows.origin + (f"; that block is {curve.title}" if len(curves) > 1 and curve.title else "")
     return Sweep(
@@ -68,19 +110,20 @@ def parse_tables(sheets: list[Part], layout: Layout, chosen: Ports | None) -> Sw
         reflection,
         tuple(rows.notes),
         (origin,),
+        level_u_db=spread or 0.0,
         per_metre=per_metre,
     )
 
 
-def _columns(table: TraceTable, s21: Role, layout: Layout) -> tuple[Columns, Column, Column]:
+def _columns(table: TraceTable, ports: Ports, layout: Layout) -> tuple[Columns, Column, Column]:
     """With the frequency's column and the signal's."""
     layout = table.by_number(layout)
     if table.frequency_of and "frequency" not in layout.columns:
-        own = table.frequency_of.get(_signal(Columns(table, layout), s21, layout).index)
+        own = table.frequency_of.get(_signal(Columns(table, layout), ports, layout).index)
         if own is not None:
             layout = dataclasses.replace(layout, columns={**layout.columns, "frequency": own + 1})
     columns = Columns(table, layout)
-    return columns, _frequency(columns), _signal(columns, s21, layout)
+    return columns, _frequency(columns), _signal(columns, ports, layout)
 
 
 def _frequency(columns: Columns) -> Column:
@@ -90,14 +133,18 @@ def _frequency(columns: Columns) -> Column:
     return column
 
 
-def _signal(columns: Columns, s21: Role, layout: Layout) -> Column:
+def _signal(columns: Columns, ports: Ports, layout: Layout) -> Column:
     """S21 or loss: the one that the user names, or else the one with the clearer heading."""
+    s21 = transmission_role(ports)
     named = [column for role in (s21, LOSS) if role.name in layout.columns and (column := columns.find(role))]
     if len(named) > 1:
         raise InputError("give --column s21 or --column loss, not both")
     signal = named[0] if named else columns.find(surely(s21)) or columns.find(LOSS) or columns.find(s21)
     if signal is None:
-        raise columns.missing("s21", ", or with --column loss=COLUMN if a loss is positive there")
+        error = columns.missing("s21", ", or with --column loss=COLUMN if a loss is positive there")
+        if ports != Ports():
+            error = InputError(str(error).replace("found no s21 ", f"found no {ports.transmission} ", 1))
+        raise error
     if signal.role.name == "loss" and not (signal.named or "loss" in layout.units):
         return dataclasses.replace(signal, role=loss_role(signal.reading.name))
     # Only decibels can be negative throughout; from 0 to 1 a column may be either.
@@ -122,17 +169,21 @@ def _warn_of_other_loss(rows: Rows, transmission: Floats) -> None:
     """Beside a raw S21, a table may hold the loss with the thru taken off."""
     table, used = rows.table, rows.columns["s21"]
     for at, heading in enumerate(table.headings):
-        if (
-            at != used
-            and (fit := LOSS.match(heading))
-            and not (fit[1].unit and fit[1].unit.kind == PER_LENGTH)
-        ):
-            differences = np.abs(np.abs(table.numbers(at)[rows.index]) - np.abs(transmission))
-            if (differences > _WRONG_SIGN_DB).any():
-                rows.notes.append(
-                    f"{table.label}: {table.describe(used)} was used, but {table.describe(at)} differs; "
-                    f"settle it with --column s21={used + 1} or --column loss={at + 1}"
-                )
+        if at == used or not (fit := LOSS.match(heading)):
+            continue
+        loss, whole = np.abs(table.numbers(at)[rows.index]), np.abs(transmission)
+        allowed = _WRONG_SIGN_DB
+        if fit[1].unit and fit[1].unit.kind == PER_LENGTH:
+            # The length is not known here, so only the shapes can be compared.
+            if not (known := np.isfinite(loss) & np.isfinite(whole) & (loss > 0)).any():
+                continue
+            loss = loss[known] * np.median(whole[known] / loss[known])
+            whole, allowed = whole[known], _SAME_SHAPE * whole[known].max()
+        if (np.abs(loss - whole) > allowed).any():
+            rows.notes.append(
+                f"{table.label}: {table.describe(used)} was used, but {table.describe(at)} differs; "
+                f"settle it with --column s21={used + 1} or --column loss={at + 1}"
+            )
 
 
 def _warn_of_other_trace(rows: Rows, column: Column) -> None:
@@ -236,10 +287,13 @@ def _on_grid(own: Rows, rows: Rows) -> Floats:
     return _in_decibels(own, "s11")[np.searchsorted(own.index, rows.index).clip(max=len(own.index) - 1)]
 
 
-def _ascending(rows: Rows) -> slice | np.ndarray:
+def _ascending(rows: Rows, *, explained: bool) -> slice | np.ndarray:
+    """Where blocks were taken together, their disorder is ``explained`` already."""
     frequency = rows["frequency"]
     if (frequency[1:] > frequency[:-1]).all():
         return slice(None)
+    if explained:
+        return np.argsort(frequency, kind="stable")
     if (repeats := len(frequency) - len(np.unique(frequency))) > _FEW_REPEATS * len(frequency):
         rows.notes.append(
             f"{rows.table.label}: {repeats} rows repeat a frequency, and all were used as one curve"

@@ -29,6 +29,14 @@ class Headings:
     frequency_of: dict[int, int] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Settings:
+    """The different ``values`` in a column, as numbers or text, and which of them each row has."""
+
+    values: list[object]
+    codes: np.ndarray
+
+
 class TraceTable(Table):
     """Its ``headings`` are the plain ones, but a message quotes the file's own."""
 
@@ -50,6 +58,14 @@ class TraceTable(Table):
             if not (name := str(name).strip().casefold()).isdigit() and written.count(name) == 1:
                 columns[role] = written.index(name) + 1
         return dataclasses.replace(layout, columns=columns)
+
+    def settings(self, column: int, rows: np.ndarray, most: int) -> Settings | None:
+        """If these rows hold from two to ``most`` values. A label stands for the empty cells below it."""
+        cells = self._frame[column]
+        if cells.iloc[rows[: 2 * most]].nunique() > most:  # which spares a long column of readings the rest
+            return None
+        codes, values = cells.ffill().iloc[rows].factorize()
+        return Settings(values.tolist(), codes) if 1 < len(values) <= most and codes.min() >= 0 else None
 
     def _settled(self, column: int, heading: str) -> str:
         if heading.endswith(f"({EITHER_MAGNITUDE})") and heading != self._written[column]:

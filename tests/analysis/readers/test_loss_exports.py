@@ -479,7 +479,9 @@ def test_a_loss_per_length_gives_one_factor_at_any_length(heading, metres):
     sweep = read(f"f (Hz),{heading}\n" + "".join(f"{hertz},{loss}\n" for hertz, loss in rows))
     for length in (0.1, 0.5):
         fit = fit_loss(Section(get_waveguide("WR-28"), length), sweep)
-        assert (fit.factor, fit.warnings) == (pytest.approx(1.3, rel=1e-3), ())
+        assert fit.factor == pytest.approx(1.3, rel=1e-3)
+        (warning,) = fit.warnings
+        assert f"{length * 1e3:g} mm; --length must be the length that was measured" in warning
         assert fit.measured_db == pytest.approx(-whole.transmission_db * length / 0.1)
     with refused("takes no thru"):
         sweep.normalised(whole)
