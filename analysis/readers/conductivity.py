@@ -11,7 +11,8 @@ from ..errors import InputError
 from ..theory.curves import Curve
 from ..theory.materials import Material
 from ..type_checks import type_checked
-from .tables.columns import Columns, Rows
+from .heater_roles import COLD, HOT, RISE, STAGE
+from .tables.columns import Column, Columns, Rows
 from .tables.headings import ANY_NAME, Role
 from .tables.layout import Layout
 from .tables.opening import choose_table, read_parts, unused_sheet
@@ -26,7 +27,7 @@ _TEMPERATURE = Role(
         f"{_T}(bar|mean|avg|ave?|average|mid|m)|(mean|avg|average|mid)(sample)?{_T}",
         f"sample{_T}|{_T}sample",
     ),
-    vague=f"(?!.*(delta|δ|diff|rise|err|sigma|std|unc)|[d?]t){ANY_NAME}",
+    vague=f"(?!.*(delta|δ|diff|rise|err|sigma|std|unc)|[d?]t|({'|'.join(RISE.names)})$){ANY_NAME}",
     usual="K",
 )
 _CONDUCTIVITY = Role(
@@ -84,7 +85,7 @@ def _rows(parts: list[Part], layout: Layout) -> Rows:
     def read(layout: Layout) -> Rows:
         roles = (_TEMPERATURE, _CONDUCTIVITY)
         columns = Columns(choose_table(parts, roles, layout), layout)
-        rows = columns.read([columns.require(role) for role in roles])
+        rows = _at_mean_temperature(columns, *(columns.require(role) for role in roles))
         rows.notes.extend(unused_sheet(parts, layout))
         return rows
 
@@ -98,6 +99,28 @@ def _rows(parts: list[Part], layout: Layout) -> Rows:
         except InputError:
             raise error from None
     rows.notes.append(f"--sheet {layout.sheet} names no k(T) table in this file, and was not used for it")
+    return rows
+
+
+def _at_mean_temperature(columns: Columns, temperature: Column, conductivity: Column) -> Rows:
+    """A conductivity belongs to the sample's middle, which is half the rise from either end."""
+    table, heading = columns.table, columns.table.headings[temperature.index]
+    is_cold = bool(COLD.match(heading) or STAGE.match(heading))
+    is_end = not temperature.named and (is_cold or re.fullmatch(HOT.names[0], temperature.reading.name))
+    rises = [rise for rise in columns.matching(RISE) if not rise.reading.stray] if is_end else []
+    end = table.describe(temperature.index)
+    if len(rises) != 1:
+        rows = columns.read([temperature, conductivity])
+        if is_end:
+            rows.notes.append(f"{end} names one end, but was taken for the sample's temperature")
+        return rows
+    rows = columns.read([temperature, conductivity, *rises])
+    rows.values["temperature"] += np.abs(rows["rise"]) / (2 if is_cold else -2)
+    rows.notes.append(
+        f"the sample's temperature is {end} {'plus' if is_cold else 'less'} half of "
+        f"{table.describe(rises[0].index)}; to take it as it stands, give --column temperature="
+        f"{temperature.index + 1}"
+    )
     return rows
 
 

@@ -73,7 +73,7 @@ def read_heater_log(
 
     origin = [rows.origin]
     origin += [f"{end} converted by the curve {curve.name}" for end, curve in curves.items() if curve]
-    if cold is not None:
+    if cold is not None and not {"mean", "rise"} <= rows.values.keys():
         origin.append(f"cold end at {cold:g} K, as given")
     if ("voltage" in rows.values) != ("current" in rows.values):
         origin.append(f"power from a heater of {resistance:g} ohm, as given")

@@ -10,11 +10,17 @@ _HOT_END, _COLD_END = (
     "(cold|base|bath|sink|heatsink|low|bottom|lower|cryostat|fridge)(head|finger)?",
 )
 _HEATER = "(measured|applied|input|electrical|dissipated)?(heater|htr|heating|h)?"
-# A µ or a Δ that a code page lacks is saved as a question mark.
+_WARMER = f"({_HOT_END}|h|s|sample|heater|block|\\d)"
+_COLDER = f"({_COLD_END}|c|b|0|plate|stage|ref|mc|mxc)"
+# A µ or a Δ that a code page lacks is saved as a question mark. A heading's letters keep no minus sign.
 _DIFFERENCES = (
-    f"(hot|sample)?(delta|del|δ|d|\\?){_T}(hot|sample)?|{_T}delta",
-    f"(hot|sample)?{_T}?(rise|diff|difference|increase)|(rise|difference)(in)?{_T}"
-    f"|{_T}?{_HOT_END}(minus)?{_T}?{_COLD_END}|(th|{_T}{_HOT_END}|t)t(c|b|0|{_COLD_END})|t2t1",
+    f"(hot|sample)?(delta|del|δ|\\?){_T}(hot|sample|\\d\\d?)?|{_T}delta",
+    f"(hot|sample)?{_T}?(rise|diff|difference|increase|drop|grad|gradient)"
+    f"|(rise|difference|drop|grad|gradient)(in|of)?{_T}|thermalgradient"
+    f"|{_T}?{_HOT_END}(minus)?{_T}?{_COLD_END}|(t|{_T}{_WARMER})(minus)?t{_COLDER}"
+    f"|{_T}{_WARMER}(minus)?{_T}{_COLD_END}|{_WARMER}{_T}(minus)?{_COLDER}{_T}|{_T}?{_WARMER}minus{_T}?{_COLDER}"
+    f"|{_T}\\d(minus)?{_T}\\d|t[a-d](minus)?t[a-d]",
+    f"(hot|sample)?d{_T}(hot|sample|\\d)?",  # last, since it may be an uncertainty
 )
 _NO_DIFFERENCE = f"(?!({'|'.join(_DIFFERENCES)})$)"
 
@@ -22,11 +28,11 @@ HOT = Role(
     "hot",
     ("temperature", "resistance", "voltage"),
     (
-        f"{_KELVIN}{_HOT_END}{_KELVIN}|th",
-        f"{_KELVIN}sample{_KELVIN}|{_T}(heater|htr)|(heater|htr){_T}",
+        f"{_NO_DIFFERENCE}{_KELVIN}{_HOT_END}{_KELVIN}|th",
+        f"{_NO_DIFFERENCE}{_KELVIN}sample{_KELVIN}|{_T}(heater|htr)|(heater|htr){_T}",
         f"{_T}|(block|sensor|thermometer|diode|cernox){_T}?|tblock",
     ),
-    vague=f"{_ELECTRICAL}({_HOT_END}|sample|sensor|thermometer|diode|cernox){_ELECTRICAL}|rh",
+    vague=f"{_NO_DIFFERENCE}{_ELECTRICAL}({_HOT_END}|sample|sensor|thermometer|diode|cernox){_ELECTRICAL}|rh",
     usual="K",
 )
 COLD = Role(
@@ -71,8 +77,8 @@ TIME = Role(
     usual="s",
 )
 ROLES = (HOT, COLD, RISE, MEAN, POWER, VOLTAGE, CURRENT, TIME)
-# The last resort for the hot end, so never a set point, a difference, an uncertainty or the sample's middle.
+# The last resort for the hot end, so never a set point, a difference or an uncertainty.
 ANY_THERMOMETER = (
     f"{_NO_DIFFERENCE}(?!.*(set|sp$|target|delta|δ|diff|rise|err|sigma|std|unc|room|amb|shield|heater)"
-    f"|dt|u|{_T}(bar|mid)$){ANY_NAME}"
+    f"|dt|u){ANY_NAME}"
 )

@@ -13,7 +13,8 @@ BAD = math.inf  # marks a cell that is neither a number nor empty (NaN)
 # How spreadsheets, loggers and people write "no reading".
 _MISSING = (
     "nan -nan +nan nat n/a na n.a. n.a <na> null none missing - -- --- ---- \u2013 \u2014 ? "
-    "#n/a #n/a! #na #nv #n/d #n/b #div/0! #value! #num! #ref! #name? #null! 1.#qnan -1.#ind"
+    "#n/a #n/a! #na #nv #n/d #n/b #div/0! #value! #num! #ref! #name? #null! 1.#qnan -1.#ind "
+    "t.over t.under s.over s.under"
 )
 MISSING = frozenset(["", *_MISSING.split()])
 

@@ -18,7 +18,10 @@ _STARTS_A_QUOTIENT = re.compile(
     r"(?:(?:\s*/|[\s_](?i:per)[\s_])[^\[\])]*|[\s_.*·-]+)$"
 )
 _DIVIDES = re.compile(r"(?<![^\W_])(?:(?i:per)[\s_]+|1/)$|[(\[](?![TtfPQRUI]/)[^()\[\]\s]+/$")
-_SUBSCRIPTED = re.compile(r"(?i:[tpq]|temp|temperature)[\s_][^\W_][\s_/]+|[kK][\s_/]+")
+_SUBSCRIPTED = re.compile(
+    r"(?i:[tpq]|temp|temperature)[\s_][^\W_][\s_/]+|[kK][\s_/]+"
+    r"|(?i:sample|sensor|thermometer|diode|cernox|stage|block|plate|hot|cold|base)[\s_][^\W_][\s_]+"
+)
 # A controller's Input C is not in degrees Celsius, nor its Input A in amperes.
 _CHANNEL = re.compile(r"(?<![^\W_])((input|channel|chan|ch)[\s_-]|sensor )[ACF]$", re.IGNORECASE)
 _NEVER_A_TAIL = ("decibels", "level", "loss per length", "magnitude", "real", "imaginary", "angle")
