@@ -160,7 +160,8 @@ def _named(names: Iterable[str], *columns: Floats) -> dict[str, Floats]:
 
 def _saved_loss(sweep: Sweep, settings: Mapping[str, Any], given: Given) -> SavedLoss:
     temperature, keep = settings.get("temperature", ROOM_TEMPERATURE), settings.get("keep_outliers", False)
-    return SavedLoss(temperature, settings.get("conductivity"), keep, bool(given.thru), sweep.per_metre)
+    conductivity = settings.get("conductivity")
+    return SavedLoss(temperature, conductivity, keep, bool(given.thru), sweep.per_metre, sweep.level_u_db)
 
 
 def _sweep_columns(sweep: Sweep) -> dict[str, Floats]:
@@ -200,8 +201,9 @@ def _data(path: Path, record: FitRecord) -> Sweep | HeaterSteps | Record:
         columns = _columns(path, form.SWEEP_COLUMNS)
         frequency, transmission = (columns[name] for name in form.SWEEP_COLUMNS)
         reflection, per_metre = columns.get(form.REFLECTION), bool(record.loss and record.loss.per_metre)
+        level_u = record.loss.level_u_db if record.loss else 0.0
         try:
-            return Sweep(frequency, transmission, reflection, tuple(record.notes), per_metre=per_metre)
+            return Sweep(frequency, transmission, reflection, tuple(record.notes), (), level_u, per_metre)
         except InputError as error:
             raise InputError(f"{path} is damaged: {error}") from None
     names = form.STEP_COLUMNS if thermal.points is None else form.LOG_COLUMNS

@@ -60,6 +60,7 @@ class SavedLoss:
     keep_outliers: bool
     thru: bool
     per_metre: bool = False
+    level_u_db: FiniteFloat = 0.0
 
 
 @dataclass(frozen=True)
