@@ -136,7 +136,7 @@ def test_a_coarse_supply_is_warned_of_before_the_run(cli):
     [
         (models.thermometer(218, hot="A"), "the Lake Shore 218 has no input 'A'"),
         (models.thermometer(218, hot=2), "two different inputs"),
-        (models.thermometer(336, hot_curve="bench.toml"), "not a Lake Shore .340 curve"),
+        (models.thermometer(336, hot_curve="bench.toml"), "holds no table"),
         ({"thermometer": {"model": "lakeshore-363"}}, "did you mean 'lakeshore-3"),
         ({"cold_thermometer": {"model": "lakeshore-218", "resource": models.SECOND}}, "belong in its table"),
         (models.thermometer(224) | models.base(), "the Lake Shore 224 has no heater output"),
