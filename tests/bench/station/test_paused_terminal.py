@@ -49,7 +49,10 @@ def shown_until(keys, text):
 
 
 def has_ended():
-    return Path("run/trace.png").exists()  # the last that is written; report.html is there all along
+    """The live report is there all along, and the final one takes its place."""
+    with contextlib.suppress(OSError):
+        return manifest()["status"] != "incomplete" and b"RUNNING" not in Path("run/report.html").read_bytes()
+    return False
 
 
 @posix
